@@ -1,0 +1,102 @@
+# Long work runs in chunks of draws or replicates. Chunks bound the memory,
+# move the progress bar and are what a future's worker receives. Their size
+# depends on the problem alone, so neither cores nor workers change a result.
+
+# How and where to run, from the arguments `cores` and `future`.
+execution <- function(cores = 1L, future = FALSE) {
+  if (check_flag(future)) check_installed("future", "for `future = TRUE`")
+  list(cores = check_count(cores), future = future)
+}
+
+# The one number that a call takes from R's generator; C++ keys its streams by
+# this, the draw and the person.
+draw_seed <- function() {
+  sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
+}
+
+# Splits `ids` into chunks of about 64 MB, in whole vectors of lanes.
+split_into_chunks <- function(ids, bytes_each, most = 256L) {
+  most <- getOption("irtcheck.chunk_size", most)
+  size <- min(most, max(16, 16 * floor(2^26 / bytes_each / 16)))
+  unname(split(ids, ceiling(seq_along(ids) / size)))
+}
+
+# Folds `work(prepare(chunk))` over the chunks, in their order.
+#
+# `prepare` runs here and returns the arguments of `work` as a list. `work` may
+# run on a worker, so it is a function of the package and no closure, which
+# would take its whole environment along. `fold(state, result)` returns the new
+# state; by default that is the list of all results.
+run_chunks <- function(chunks, prepare, work, execution, label,
+                       fold = append_result, state = NULL) {
+  progress <- cli::cli_progress_bar(label, total = length(chunks))
+  run_batch <- if (execution$future) run_on_workers else run_here
+  batch_size <- if (execution$future) worker_count() else 1L
+  for (batch in split(chunks, ceiling(seq_along(chunks) / batch_size))) {
+    for (result in run_batch(batch, prepare, work)) {
+      state <- fold(state, result)
+    }
+    cli::cli_progress_update(length(batch), id = progress)
+  }
+  state
+}
+
+append_result <- function(state, result) {
+  c(state, list(result))
+}
+
+run_here <- function(batch, prepare, work) {
+  lapply(batch, function(chunk) call_with(work, prepare(chunk)))
+}
+
+# do.call(), but with the arguments' names and not their values in the call,
+# which a traceback would otherwise print.
+call_with <- function(work, arguments) {
+  symbols <- rlang::syms(rlang::set_names(names(arguments)))
+  eval(as.call(c(quote(.work), symbols)), c(arguments, .work = work))
+}
+
+# Schedulers report an unlimited number of workers.
+worker_count <- function() {
+  min(future::nbrOfWorkers(), 64L)
+}
+
+run_on_workers <- function(batch, prepare, work) {
+  # The limit on a future's size guards against globals captured by accident;
+  # a chunk is sent on purpose.
+  rlang::local_options(future.globals.maxSize = Inf)
+  tryCatch(
+    future::value(lapply(batch, function(chunk) {
+      future::future(
+        quote(call_with(work, arguments)),
+        substitute = FALSE, envir = baseenv(), packages = "irtcheck",
+        globals = list(
+          call_with = call_with, work = work, arguments = prepare(chunk)
+        ),
+        seed = NULL
+      )
+    })),
+    FutureError = abort_lost_worker
+  )
+}
+
+abort_lost_worker <- function(cause) {
+  abort_irt(
+    c(
+      "A worker of the future plan failed, so there is no result.",
+      i = "It may have run out of memory or time. Set {.fn future::plan} again,
+           or use {.code future = FALSE}."
+    ),
+    class = "irtcheck_worker_error", parent = cause
+  )
+}
+
+#' Cores and workers
+#'
+#' @param cores Whole number of threads to use in each R process.
+#' @param future `TRUE` to spread the draws or replicates over the workers of
+#'   the current [future::plan()]. [set.seed()] fixes the result whatever the
+#'   cores or workers.
+#' @name execution
+#' @keywords internal
+NULL

@@ -1,0 +1,39 @@
+# The lower triangle of a matrix of pairs, for items and raters alike.
+#
+# `first` and `second` are labels from `levels`, in which `first` comes earlier.
+plot_pair_heatmap <- function(first, second, value, flagged, levels, legend) {
+  if (length(first) == 0L) abort_irt("There are no pairs to plot.")
+  pairs <- data.frame(
+    x = factor(first, levels), y = factor(second, rev(levels)), value = value
+  )
+  reach <- max(abs(value), 0.2, na.rm = TRUE)
+  ggplot2::ggplot(pairs, ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$value)) +
+    mark_pairs(pairs, flagged, length(levels)) +
+    scale_fill_signed(legend, c(-reach, reach)) +
+    ggplot2::scale_x_discrete(NULL, labels = shorten_labels) +
+    ggplot2::scale_y_discrete(NULL, labels = shorten_labels) +
+    ggplot2::coord_fixed() +
+    theme_irt() +
+    ggplot2::theme(
+      panel.grid.major = ggplot2::element_blank(),
+      axis.text = ggplot2::element_text(size = axis_text_size(length(levels))),
+      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+    )
+}
+
+# Outlines the flagged pairs, and prints the values where there is room.
+mark_pairs <- function(pairs, flagged, n_levels) {
+  list(
+    ggplot2::geom_tile(
+      data = pairs[flagged, ], fill = NA, colour = irt_colours[["ink"]],
+      linewidth = if (n_levels <= 30L) 0.7 else 0.3
+    ),
+    if (n_levels <= 12L) {
+      ggplot2::geom_text(
+        ggplot2::aes(label = sprintf("%.2f", .data$value)),
+        size = 3, colour = irt_colours[["ink"]]
+      )
+    }
+  )
+}

@@ -1,0 +1,47 @@
+# The one look of all plots. The colours are Okabe and Ito's, which readers
+# with any common colour blindness can tell apart; a flag never rests on colour
+# alone.
+
+irt_colours <- c(
+  observed = "#0072B2", replicated = "#999999", flagged = "#D55E00",
+  low = "#0072B2", high = "#D55E00", missing = "#E3E3E3", ink = "#222222"
+)
+
+theme_irt <- function() {
+  ggplot2::theme_minimal(base_size = 11) +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      plot.background = ggplot2::element_rect(fill = "white", colour = NA),
+      plot.title = ggplot2::element_text(face = "bold"),
+      plot.title.position = "plot",
+      plot.caption = ggplot2::element_text(hjust = 0, colour = "grey30"),
+      plot.caption.position = "plot"
+    )
+}
+
+# Blue through white to vermilion around 0, clipped at the limits.
+scale_fill_signed <- function(name, limits) {
+  ggplot2::scale_fill_gradient2(
+    name = name, limits = limits,
+    low = irt_colours[["low"]], high = irt_colours[["high"]],
+    na.value = irt_colours[["missing"]],
+    oob = function(x, range) pmin(pmax(x, range[1L]), range[2L])
+  )
+}
+
+# Cuts long labels in the middle, since labels often differ only at one end.
+shorten_labels <- function(labels, width = 24L) {
+  labels <- as.character(labels)
+  long <- !is.na(labels) & nchar(labels) > width
+  kept <- (width - 3L) %/% 2L
+  labels[long] <- paste0(
+    substr(labels[long], 1L, kept), "...",
+    substring(labels[long], nchar(labels[long]) - kept + 1L)
+  )
+  labels
+}
+
+# The size in points at which `n` labels fit along one axis.
+axis_text_size <- function(n) {
+  max(3.5, min(9, 330 / n))
+}

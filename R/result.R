@@ -1,0 +1,66 @@
+# What all result tables share. A result is a tibble with a class of its own
+# and a list of plain facts about the analysis, so it survives saveRDS().
+
+# The layout of stored results and fits. Raise it, and add a migration, when an
+# object saved by a release would no longer work as it is.
+format_version <- 1L
+
+new_result <- function(columns, class, ...) {
+  tibble::new_tibble(
+    tibble::as_tibble(columns),
+    info = list(format_version = format_version, ...),
+    class = c(class, "irtcheck_result")
+  )
+}
+
+result_info <- function(x) {
+  attr(x, "info", exact = TRUE)
+}
+
+# Lines that print() adds below the table, to say what to look at. A method
+# must bear filtered rows, and returns NULL if its columns are gone.
+result_notes <- function(x) {
+  UseMethod("result_notes")
+}
+
+#' @export
+result_notes.default <- function(x) {
+  NULL
+}
+
+#' @export
+print.irtcheck_result <- function(x, ...) {
+  NextMethod()
+  print_notes(result_notes(x))
+  invisible(x)
+}
+
+print_notes <- function(notes) {
+  cat(strwrap(notes, width = getOption("width"), exdent = 2L), sep = "\n")
+}
+
+#' @export
+plot.irtcheck_result <- function(x, ...) {
+  autoplot(x, ...)
+}
+
+has_columns <- function(x, columns) {
+  all(columns %in% names(x))
+}
+
+check_columns <- function(x, columns, arg = rlang::caller_arg(x)) {
+  if (!is.data.frame(x)) abort_argument(arg, "a data frame", x)
+  absent <- setdiff(columns, names(x))
+  if (length(absent) > 0L) {
+    abort_irt("{.arg {arg}} lacks {cli::qty(absent)}column{?s}
+               {.field {absent}}.")
+  }
+  x
+}
+
+# The level at which print() and plot() mark an adjusted p-value.
+flag_level <- 0.05
+
+is_flagged <- function(p, level = flag_level) {
+  !is.na(p) & p <= level
+}

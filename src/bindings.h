@@ -1,0 +1,73 @@
+// What every binding needs to hand R's objects to the core. A file that also
+// uses Armadillo includes core/linalg.h before this one.
+#pragma once
+
+#include <Rcpp/Lightest>
+#include <cstdint>
+#include <stdexcept>
+
+#include "core/parallel.h"
+#include "core/span.h"
+
+namespace irt {
+
+inline Threads threads(int cores) {
+  return Threads(cores, [] { Rcpp::checkUserInterrupt(); });
+}
+
+// R passes the 53-bit seed of draw_seed() as a double.
+inline std::uint64_t as_seed(double seed) {
+  return static_cast<std::uint64_t>(seed);
+}
+
+// Views never convert: a converted copy would die before its view. NULL gives
+// an empty view.
+inline void require_type(SEXP x, int type) {
+  if (TYPEOF(x) != type) {
+    throw std::invalid_argument("a vector has the wrong storage type");
+  }
+}
+
+inline Span<const int> integers(SEXP x) {
+  if (Rf_isNull(x)) {
+    return {};
+  }
+  require_type(x, INTSXP);
+  return {INTEGER_RO(x), static_cast<std::size_t>(Rf_xlength(x))};
+}
+
+inline Span<const double> doubles(SEXP x) {
+  if (Rf_isNull(x)) {
+    return {};
+  }
+  require_type(x, REALSXP);
+  return {REAL_RO(x), static_cast<std::size_t>(Rf_xlength(x))};
+}
+
+// An array counts as a matrix of its first dimension by all the others.
+template <class T>
+MatrixSpan<T> shaped_like(SEXP x, Span<T> values) {
+  if (values.empty()) {
+    return {};
+  }
+  const std::size_t n_rows = Rf_nrows(x);
+  return {values.begin(), n_rows, values.size() / n_rows};
+}
+
+inline MatrixSpan<const int> integer_matrix(SEXP x) {
+  return shaped_like(x, integers(x));
+}
+
+inline MatrixSpan<const double> double_matrix(SEXP x) {
+  return shaped_like(x, doubles(x));
+}
+
+inline MatrixSpan<double> writable(Rcpp::NumericMatrix& x) {
+  return shaped_like(x, Span<double>(x.begin(), x.size()));
+}
+
+inline MatrixSpan<int> writable(Rcpp::IntegerMatrix& x) {
+  return shaped_like(x, Span<int>(x.begin(), x.size()));
+}
+
+}  // namespace irt

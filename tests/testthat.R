@@ -1,0 +1,4 @@
+library(testthat)
+library(irtcheck)
+
+test_check("irtcheck")
