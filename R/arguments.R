@@ -8,13 +8,13 @@ abort_argument <- function(arg, expected, x) {
 }
 
 describe_value <- function(x) {
-  if (is.null(x) || (is.atomic(x) && length(x) == 1L && !is.object(x))) {
-    return(deparse1(x))
+  if (!is.null(x) && !rlang::is_bare_atomic(x)) {
+    return(sprintf("an object of class <%s>", class(x)[1L]))
   }
-  if (is.atomic(x) && !is.object(x) && is.null(dim(x))) {
+  if (length(x) > 1L) {
     return(sprintf("%d %s values", length(x), mode(x)))
   }
-  sprintf("an object of class <%s>", class(x)[1L])
+  deparse1(x)
 }
 
 is_number <- function(x) {
