@@ -1,0 +1,152 @@
+# From the columns of a wide table, however they are stored, to integer scores.
+
+highest_plausible_score <- 50L
+
+# From this many persons on, a column in which all differ is no item.
+serial_length <- 10L
+
+read_scores <- function(columns) {
+  check_shared_levels(Filter(has_word_levels, columns))
+  Map(function(column, name) {
+    as_scores(column_values(column, name), name)
+  }, columns, names(columns))
+}
+
+abort_column <- function(name, value, problem, cure) {
+  abort_irt(
+    c(paste0("Column {.val {name}} holds {.val {value}}, ", problem), i = cure),
+    class = "irtcheck_score_error"
+  )
+}
+
+column_values <- function(column, name) {
+  column <- without_user_missing(column)
+  if (is.ordered(column)) {
+    return(ordered_values(column, name))
+  }
+  if (is.factor(column) || is.character(column)) {
+    return(text_values(as.character(column), name))
+  }
+  if (!is_plain_numbers(column)) {
+    abort_irt("Column {.val {name}} is {.cls {class(column)}}, not scores.")
+  }
+  as.vector(unclass(column))
+}
+
+is_plain_numbers <- function(column) {
+  (is.numeric(column) || is.logical(column)) && NCOL(column) == 1L &&
+    !inherits(column, "integer64")
+}
+
+# SPSS's user-defined missing values, read from the attributes so that haven
+# need not be loaded.
+without_user_missing <- function(column) {
+  if (!inherits(column, "haven_labelled")) {
+    return(column)
+  }
+  values <- as.vector(unclass(column))
+  range <- attr(column, "na_range") %||% c(NA, NA)
+  in_range <- which(values >= range[1L] & values <= range[2L])
+  values[c(which(values %in% attr(column, "na_values")), in_range)] <- NA
+  values
+}
+
+clean_text <- function(text) {
+  # Text in a wrong encoding stays as it is, to be refused by name.
+  valid <- validEnc(text)
+  text[valid] <- trimws(text[valid], whitespace = "[\\h\\v]")
+  text[!valid] <- iconv(text[!valid], to = "ASCII", sub = "byte")
+  replace(text, text %in% c("", "NA", "NaN"), NA)
+}
+
+# NA for what is no number.
+parse_digits <- function(text) {
+  values <- as.numeric(c("FALSE" = 0, "TRUE" = 1)[text])
+  digits <- grepl("^[-+]?[0-9]+([.,][0-9]*)?$", text)
+  values[digits] <- as.numeric(sub(",", ".", text[digits], fixed = TRUE))
+  values
+}
+
+text_values <- function(text, name) {
+  distinct <- unique(text)
+  cleaned <- clean_text(distinct)
+  values <- parse_digits(cleaned)
+  words <- cleaned[is.na(values) & !is.na(cleaned)]
+  if (length(words) > 0L) {
+    abort_column(name, words[1L], "which is not a number.", cure_words(words))
+  }
+  values[match(text, distinct)]
+}
+
+cure_words <- function(words) {
+  if (grepl("[0-9][;,\t]+[0-9]*[;,\t]", words[1L])) {
+    return("Read the file again with its own separator, as in {.fn read.csv2}.")
+  }
+  "Make categories an ordered factor, set codes for no response to {.code NA},
+   and remove columns that are not items (or name the labels with {.arg id})."
+}
+
+has_word_levels <- function(column) {
+  if (!is.ordered(column)) {
+    return(FALSE)
+  }
+  levels <- clean_text(levels(column))
+  anyNA(parse_digits(levels[!is.na(levels)]))
+}
+
+score_levels <- function(column) {
+  levels(column)[!is.na(clean_text(levels(column)))]
+}
+
+ordered_values <- function(column, name) {
+  if (has_word_levels(column)) {
+    return(match(levels(column), score_levels(column))[column] - 1L)
+  }
+  if (is.unsorted(text_values(score_levels(column), name))) {
+    abort_column(
+      name, paste(levels(column), collapse = " < "),
+      "an order that contradicts the numbers.", "Convert it to the scores."
+    )
+  }
+  text_values(levels(column), name)[column]
+}
+
+# A factor that lost a level, as by droplevels(), would score the later levels
+# one too low.
+check_shared_levels <- function(columns) {
+  scales <- lapply(columns, score_levels)
+  scales <- scales[!duplicated(scales)]
+  for (name in names(scales)) {
+    for (other in names(scales)) {
+      position <- match(scales[[name]], scales[[other]])
+      moved <- position != seq_along(position)
+      if (!anyNA(position) && !is.unsorted(position) && any(moved)) {
+        abort_irt(c(
+          "{.val {scales[[name]][moved][1L]}} would score lower in column
+           {.val {name}} than in {.val {other}}, which has more levels.",
+          i = "Give both the same levels, or convert them to their scores."
+        ), class = "irtcheck_score_error")
+      }
+    }
+  }
+}
+
+as_scores <- function(values, name) {
+  if (min(values, 0, na.rm = TRUE) < 0) {
+    abort_column(
+      name, min(values, na.rm = TRUE), "and a score cannot be negative.",
+      "Set codes for no response to {.code NA}, and count scores from 0."
+    )
+  }
+  if (max(values, 0, na.rm = TRUE) > .Machine$integer.max) {
+    abort_implausible(name, max(values, na.rm = TRUE))
+  }
+  scores <- as.integer(values)
+  if (is.double(values) && any(scores != values, na.rm = TRUE)) {
+    abort_column(
+      name, values[which(scores != values)[1L]], "which is not a whole number.",
+      "Scores are whole numbers; set imputed values back to {.code NA}."
+    )
+  }
+  scores
+}

@@ -1,0 +1,146 @@
+#' Wide data: a table of responses
+#'
+#' Every function that takes raw responses reads them in the same way: one row
+#' per person and one column per item, as a matrix, data frame or tibble.
+#'
+#' @section Scores:
+#' A column may hold integers, doubles, logicals, digits in text or in a factor,
+#' an ordered factor (its first level scores 0), or haven's labelled values,
+#' whose user-defined missing codes count as missing. Empty text is missing.
+#'
+#' @section What is changed, with a message:
+#' * A table whose lowest score is 1 is shifted to start at 0.
+#' * A column with no response is dropped. A row with none stays, as `NA`.
+#' * One text column of distinct values is taken as the person labels. Without
+#'   one, row names are the labels, or else row numbers.
+#' * An item with one observed category is left out of a fit, and a category
+#'   that nobody chose gets probability 0.
+#'
+#' Where item parameters are given, they fix the items and their range, so
+#' nothing is shifted or dropped. [lz()], [RMdimMartinLof()] and their relatives
+#' never shift either.
+#'
+#' @section What is refused:
+#' These are ambiguous, and get an error naming the column and the value:
+#' * a fraction or a negative score;
+#' * words in text or in an unordered factor;
+#' * ordered factors that would give the same word different scores;
+#' * a value above 50, or more than 2 above the next lower value in the whole
+#'   table, which is usually a code such as 9 or 99;
+#' * a column in which ten or more persons all differ, which is usually a serial
+#'   number.
+#'
+#' `max_score` declares the true range, and so lifts the last two.
+#'
+#' @param id The column of person labels, as one name or position.
+#' @param max_score The highest possible score as it is coded in the table: one
+#'   whole number, or one for each item.
+#' @name wide_data
+NULL
+
+# The one reader of wide data. It returns `scores` (an integer matrix, from 0),
+# `persons`, each item's `max_score`, the items' `columns` in the table as
+# given, that table's `column_names`, and the `id_column` among them.
+#
+# With `shift = FALSE` scores must count from 0 already. With `fixed_items`,
+# parameters define the items, and the caller checks the range against them.
+read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
+                           fixed_items = FALSE) {
+  columns <- table_columns(data)
+  id_column <- find_id_column(columns, id)
+  persons <- person_labels(data, columns, id_column)
+  positions <- setdiff(seq_along(columns), id_column)
+  scores <- read_scores(columns[positions])
+  check_score_range(scores, max_score, guess = !fixed_items)
+  if (!fixed_items) {
+    answered <- find_answered_columns(scores)
+    positions <- positions[answered]
+    scores <- count_from_zero(scores[answered], shift)
+  }
+  list(
+    scores = bind_scores(scores),
+    persons = persons,
+    max_score = vapply(scores, function(x) max(x, 0L, na.rm = TRUE), 1L),
+    columns = positions,
+    column_names = names(columns),
+    id_column = id_column
+  )
+}
+
+# The columns of a table as a list with unique names.
+table_columns <- function(data) {
+  if (!is.matrix(data) && !is.data.frame(data)) {
+    abort_argument("data", "a matrix or data frame of responses", data)
+  }
+  if (nrow(data) == 0L || ncol(data) == 0L) {
+    abort_irt("The table of responses is empty: it has {nrow(data)} row{?s} and
+               {ncol(data)} column{?s}.")
+  }
+  columns <- if (is.matrix(data)) matrix_columns(data) else as.list(data)
+  rlang::set_names(columns, item_names(colnames(data), ncol(data)))
+}
+
+matrix_columns <- function(data) {
+  data <- unname(unclass(data))
+  lapply(seq_len(ncol(data)), function(column) data[, column])
+}
+
+item_names <- function(names, n_columns) {
+  names <- names %||% character(n_columns)
+  unnamed <- is.na(names) | !nzchar(names)
+  names[unnamed] <- paste0("V", which(unnamed))
+  repeated <- unique(names[duplicated(names)])
+  if (length(repeated) > 0L) {
+    abort_irt(c(
+      "Several columns are named {.val {some_of(repeated)}}.",
+      i = "Give each item a name of its own."
+    ))
+  }
+  names
+}
+
+find_answered_columns <- function(scores) {
+  answered <- !vapply(scores, function(x) anyNA(x) && all(is.na(x)), NA)
+  if (!any(answered)) abort_irt("The table holds no response.")
+  if (!all(answered)) {
+    inform_irt("Dropped {.val {some_of(names(scores)[!answered])}}, which
+                nobody answered.")
+  }
+  answered
+}
+
+count_from_zero <- function(scores, shift) {
+  lowest <- min(vapply(scores, min, 1L, na.rm = TRUE))
+  if (lowest > 0L && !shift) {
+    abort_irt(c(
+      "Scores must count from 0, but the lowest in the table is {lowest}.",
+      i = "Subtract {lowest} from every score."
+    ))
+  }
+  if (lowest != 1L) {
+    return(scores)
+  }
+  inform_irt("The lowest score is 1, so all scores were shifted to start at 0.")
+  lapply(scores, `-`, 1L)
+}
+
+bind_scores <- function(scores) {
+  bound <- unlist(scores, use.names = FALSE)
+  dim(bound) <- c(length(scores[[1L]]), length(scores))
+  dimnames(bound) <- list(NULL, names(scores))
+  bound
+}
+
+keep_items <- function(responses, items) {
+  responses$scores <- responses$scores[, items, drop = FALSE]
+  responses$max_score <- responses$max_score[items]
+  responses$columns <- responses$columns[items]
+  responses
+}
+
+keep_persons <- function(responses, persons) {
+  responses$scores <- responses$scores[persons, , drop = FALSE]
+  responses$persons <- responses$persons[persons]
+  responses$max_score[] <- apply(responses$scores, 2L, max, 0L, na.rm = TRUE)
+  responses
+}

@@ -1,0 +1,70 @@
+// One number for each category of each of some items, and drawing a category.
+// `Real` is double, or a vector with one posterior draw in each lane.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "core/isa.h"
+
+namespace irt::IRT_ISA {
+
+// The scalar forms of what engine/vec.h defines for vectors.
+inline double mul_add(double a, double b, double c) { return a * b + c; }
+inline double one_if_less(double a, double b) { return a < b ? 1.0 : 0.0; }
+
+template <class Real>
+class ByCategory {
+ public:
+  void clear() { start_.resize(1); }
+
+  // The new item's values, which are not initialised. Pointers that were
+  // returned earlier become invalid.
+  Real* add_item(int n_categories) {
+    const int first = start_.back();
+    start_.push_back(first + n_categories);
+    reserve(start_.back());
+    return &values_[first];
+  }
+
+  template <class Other>
+  void shape_like(const ByCategory<Other>& other) {
+    start_ = other.starts();
+    reserve(start_.back());
+  }
+
+  int n_items() const { return static_cast<int>(start_.size()) - 1; }
+  int n_categories(int item) const { return start_[item + 1] - start_[item]; }
+  Real* operator[](int item) { return &values_[start_[item]]; }
+  const Real* operator[](int item) const { return &values_[start_[item]]; }
+
+  // All values in one row, item after item.
+  int size() const { return start_.back(); }
+  Real* data() { return values_.data(); }
+  const Real* data() const { return values_.data(); }
+  const std::vector<int>& starts() const { return start_; }
+
+ private:
+  void reserve(std::size_t size) {
+    if (values_.size() < size) {
+      values_.resize(2 * size);
+    }
+  }
+
+  std::vector<int> start_{0};
+  std::vector<Real> values_;
+};
+
+// The category into which the uniform `u` falls, given the running sums of the
+// categories' weights. A category of weight 0 is never the answer.
+template <class Real>
+Real category_at(const Real* running_sums, int n_categories, Real u) {
+  const Real target = u * running_sums[n_categories - 1];
+  Real category = 0.0;
+  for (int k = 0; k + 1 < n_categories; ++k) {
+    category += one_if_less(running_sums[k], target);
+  }
+  return category;
+}
+
+}  // namespace irt::IRT_ISA
