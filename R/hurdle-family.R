@@ -1,0 +1,160 @@
+#' The hurdle partial credit family for brms
+#'
+#' A model for items on which many people score 0, such as symptoms. One part
+#' says whether a score is above 0, and the other how high it then is. Pass
+#' both functions to [brms::brm()], as in the example.
+#'
+#' The probability of 0 is `hu`, which has a logit link. Given a score above
+#' 0, the scores from 1 upward follow the partial credit model:
+#' \deqn{\log \frac{P(Y = k + 1)}{P(Y = k)} = \mu - \tau_k}{
+#'   log(P(Y = k + 1) / P(Y = k)) = mu - tau[k]}
+#' with thresholds for each item. A higher person effect on `hu` means more
+#' zeros, so its correlation with the effect on severity is usually negative.
+#'
+#' @section The data and the formula:
+#' * The responses are integers from 0, and `item` is a factor or text.
+#' * The formula needs `thres(gr = item)`, and has one response.
+#' * Each item needs a score of 2 or more, because brms counts its thresholds
+#'   from its highest score. To state the numbers yourself, put each item's
+#'   highest possible score less 1 in a column, and write
+#'   `thres(that_column, gr = item)`.
+#' * `hu ~ 0 + factor(item)` fits the same model as `hu ~ 0 + item`, but brms
+#'   cannot then predict for `newdata` that hold only some of the items.
+#'
+#' @section Using the fit:
+#' `log_lik()`, `loo()`, `posterior_predict()`, `posterior_epred()` and
+#' `fitted()` work, also for a saved fit, wherever irtcheck is installed.
+#' `posterior_epred()` is an array of draws by rows by scores. Its first slice
+#' is `hu`, and a score that an item lacks has probability 0.
+#'
+#' Do not use the summary that `predict()` gives: brms leaves the zeros out of
+#' it and rescales the rest.
+#'
+#' @section The same model with two responses:
+#' brms's own families give the same likelihood, if the data have the columns
+#' `nonzero` (1 for a score above 0, otherwise 0) and `severity` (the score,
+#' with any positive number in place of 0):
+#'
+#' ```r
+#' brm(
+#'   bf(nonzero ~ 0 + item + (1 | g | id), family = bernoulli()) +
+#'     bf(severity | subset(nonzero) + thres(gr = item) ~ 1 + (1 | g | id),
+#'        family = acat()) +
+#'     set_rescor(FALSE),
+#'   data = symptoms
+#' )
+#' ```
+#'
+#' Its first part predicts a score above 0, so its effects have the opposite
+#' sign to those on `hu`.
+#'
+#' @return `hurdle_acat()` returns a [brms::custom_family()], and
+#'   `hurdle_acat_stanvars()` the [brms::stanvar()] objects that hold its Stan
+#'   code. Add your own to those with `+`.
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' formula <- brms::bf(
+#'   response | thres(gr = item) ~ 1 + (1 | g | id),
+#'   hu ~ 0 + item + (1 | g | id)
+#' )
+#' hurdle_acat()
+#'
+#' \dontrun{
+#' fit <- brms::brm(
+#'   formula,
+#'   data = symptoms,
+#'   family = hurdle_acat(), stanvars = hurdle_acat_stanvars()
+#' )
+#' }
+#' @export
+hurdle_acat <- function() {
+  check_installed("brms", "for the hurdle family")
+  family <- brms::custom_family(
+    "hurdle_acat",
+    dpars = c("mu", "hu"), links = c("identity", "logit"),
+    lb = c(NA, 0), ub = c(NA, 1), type = "int",
+    vars = c("merged_Intercept", "Jthres[n]"),
+    specials = c("ordinal", "extra_cat"), threshold = "flexible",
+    log_lik = log_lik_hurdle_acat,
+    posterior_predict = predict_hurdle_acat,
+    posterior_epred = epred_hurdle_acat,
+    env = topenv()
+  )
+  family$ybounds <- c(0, Inf)
+  family$closed <- c(TRUE, NA)
+  class(family) <- c("irtcheck_family", class(family))
+  family
+}
+
+#' @rdname hurdle_acat
+#' @export
+hurdle_acat_stanvars <- function() {
+  check_installed("brms", "for the hurdle family")
+  # Up to 2.23.0, brms hands every custom ordinal likelihood a variable named
+  # Intercept, which it does not declare when the thresholds are grouped.
+  brms::stanvar(scode = hurdle_stan_functions(), block = "functions") +
+    brms::stanvar(
+      scode = "  real Intercept = 0;  // passed by brms, and not used",
+      block = "tdata", pll_args = "data real Intercept"
+    )
+}
+
+hurdle_stan_functions <- function(version = brms_version()) {
+  path <- system.file("stan", "hurdle_acat.stan", package = "irtcheck")
+  code <- paste(readLines(path), collapse = "\n")
+  if (version >= "2.20.3") {
+    return(code)
+  }
+  gsub("array[] int", "int[]", code, fixed = TRUE)
+}
+
+# The three functions that brms calls on a prepare_predictions() object.
+
+log_lik_hurdle_acat <- function(i, prep) {
+  y <- prep$data$Y[i]
+  hu <- rep_len(brms::get_dpar(prep, "hu", i = i), prep$ndraws)
+  log_lik <- if (y == 0) log(hu) else log1p(-hu) + log_severity(i, prep)[, y]
+  log_lik * (prep$data$weights[i] %||% 1)
+}
+
+predict_hurdle_acat <- function(i, prep, ...) {
+  probabilities <- hurdle_probabilities(i, prep)
+  left <- stats::runif(prep$ndraws)
+  score <- integer(prep$ndraws)
+  for (k in seq_len(ncol(probabilities) - 1L)) {
+    left <- left - probabilities[, k]
+    score <- score + (left > 0)
+  }
+  score
+}
+
+epred_hurdle_acat <- function(prep) {
+  scores <- 0:(max(prep$thres$nthres) + 1L)
+  epred <- array(
+    0, c(prep$ndraws, prep$nobs, length(scores)), list(NULL, NULL, scores)
+  )
+  for (i in seq_len(prep$nobs)) {
+    probabilities <- hurdle_probabilities(i, prep)
+    epred[, i, seq_len(ncol(probabilities))] <- probabilities
+  }
+  epred
+}
+
+# Draws by scores from 0, for row i.
+hurdle_probabilities <- function(i, prep) {
+  hu <- rep_len(brms::get_dpar(prep, "hu", i = i), prep$ndraws)
+  cbind(hu, (1 - hu) * exp(log_severity(i, prep)), deparse.level = 0L)
+}
+
+# Draws by scores from 1, for row i: log P(Y = k | Y > 0).
+log_severity <- function(i, prep) {
+  mu <- brms::get_dpar(prep, "mu", i = i)
+  columns <- prep$thres$Jthres[i, 1L]:prep$thres$Jthres[i, 2L]
+  logits <- matrix(0, prep$ndraws, length(columns) + 1L)
+  largest <- logits[, 1L]
+  for (k in seq_along(columns)) {
+    logits[, k + 1L] <- logits[, k] + mu - prep$thres$thres[, columns[k]]
+    largest <- pmax(largest, logits[, k + 1L])
+  }
+  logits <- logits - largest
+  logits - log(rowSums(exp(logits)))
+}
