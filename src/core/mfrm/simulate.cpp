@@ -1,0 +1,91 @@
+#include "core/mfrm/simulate.h"
+
+#include <algorithm>
+
+#include "core/mfrm/scales.h"
+
+namespace irt::mfrm {
+namespace {
+
+int draw_category(const double* p, int n_categories, double uniform) {
+  int drawn = 0;
+  for (int k = 0; k < n_categories && uniform > 0.0; ++k) {
+    drawn = p[k] > 0.0 ? k : drawn;
+    uniform -= p[k];
+  }
+  return drawn;
+}
+
+}  // namespace
+
+// Any ability gives the same distribution given the total. The ML estimate
+// makes that total the most likely, and so wastes the fewest draws.
+Simulator::Simulator(const Design& design, Scores scores,
+                     const Parameters& parameters,
+                     const Cancellation& cancellation)
+    : observed_(scores),
+      n_categories_(design.n_categories),
+      selection_(design, scores, Selection::Persons::kKeepExtreme,
+                 cancellation),
+      totals_(design.n_persons),
+      probabilities_(scores.size() * n_categories_) {
+  const Scales scales(design, parameters);
+  for (int person = 0; person < design.n_persons; ++person) {
+    cancellation.check();
+    if (selection_.is_extreme(person)) {
+      continue;
+    }
+    const Span<const int> rows = selection_.rows_of(person);
+    std::vector<Cell> cells;
+    for (const int row : rows) {
+      cells.push_back(
+          {design.scale[row], Logit::of(-design.severity(parameters, row))});
+      totals_[person] += scores[row];
+    }
+    const Logit ability =
+        Logit::of(find_mode(scales, cells, totals_[person]).z);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      scales.probabilities(
+          cells[i].scale, cells[i].logit + ability,
+          &probabilities_[static_cast<std::size_t>(rows[i]) * n_categories_]);
+    }
+  }
+}
+
+std::vector<int> Simulator::draw(std::uint64_t seed, int replicate,
+                                 const Cancellation& cancellation) const {
+  std::vector<int> scores(observed_.begin(), observed_.end());
+  for (int person = 0; person < static_cast<int>(totals_.size()); ++person) {
+    if (selection_.is_extreme(person) ||
+        selection_.rows_of(person).size() == 1) {
+      continue;
+    }
+    portable::Random random(seed, replicate, person);
+    while (!try_pattern(person, random, scores)) {
+      cancellation.check();
+    }
+  }
+  return scores;
+}
+
+// Exact rejection sampling: all ratings but the last are drawn freely, and are
+// kept in proportion to the chance that the last completes the total. It takes
+// about sqrt(n) tries for n ratings. Tables of symmetric functions would need
+// n^2 memory, too much for a benchmark essay that every rater scores.
+bool Simulator::try_pattern(int person, portable::Random& random,
+                            std::vector<int>& scores) const {
+  const Span<const int> rows = selection_.rows_of(person);
+  int rest = totals_[person];
+  for (std::size_t i = 0; i + 1 < rows.size(); ++i) {
+    scores[rows[i]] =
+        draw_category(probabilities(rows[i]), n_categories_, random.uniform());
+    rest -= scores[rows[i]];
+  }
+  const int last = rows[rows.size() - 1];
+  scores[last] = rest;
+  const double* p = probabilities(last);
+  return rest >= 0 && rest < n_categories_ &&
+         random.uniform() * *std::max_element(p, p + n_categories_) < p[rest];
+}
+
+}  // namespace irt::mfrm

@@ -1,0 +1,40 @@
+// Ratings drawn from the model given each person's total score.
+//
+// The total is sufficient for the ability, so these replicates need neither
+// joint ML's abilities, which are too spread out, nor EAPs, which are shrunk.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "core/mfrm/design.h"
+#include "core/mfrm/selection.h"
+#include "core/random.h"
+
+namespace irt::mfrm {
+
+class Simulator {
+ public:
+  // `parameters` are those of a marginal fit to `scores`.
+  Simulator(const Design& design, Scores scores, const Parameters& parameters,
+            const Cancellation& cancellation);
+
+  // Ratings that the totals or an extreme level make certain stay as they are.
+  std::vector<int> draw(std::uint64_t seed, int replicate,
+                        const Cancellation& cancellation) const;
+
+ private:
+  bool try_pattern(int person, portable::Random& random,
+                   std::vector<int>& scores) const;
+  const double* probabilities(int row) const {
+    return &probabilities_[static_cast<std::size_t>(row) * n_categories_];
+  }
+
+  Scores observed_;
+  int n_categories_;
+  Selection selection_;
+  std::vector<int> totals_;
+  std::vector<double> probabilities_;
+};
+
+}  // namespace irt::mfrm

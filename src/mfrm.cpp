@@ -1,0 +1,172 @@
+#include <algorithm>
+#include <optional>
+#include <vector>
+
+#include "bindings.h"
+#include "core/mfrm/components.h"
+#include "core/mfrm/extremes.h"
+#include "core/mfrm/fit.h"
+#include "core/mfrm/simulate.h"
+
+namespace mfrm = irt::mfrm;
+
+namespace {
+
+template <class T>
+bool all_below(const T& codes, int limit) {
+  return std::all_of(codes.begin(), codes.end(),
+                     [=](int code) { return code >= 0 && code < limit; });
+}
+
+// A fit is a list that its owner can edit, and the core trusts its codes.
+void require_intact(bool intact) {
+  if (!intact) {
+    throw std::invalid_argument("the fit is damaged; run fit_mfrm() again");
+  }
+}
+
+mfrm::Design as_design(const Rcpp::List& x) {
+  const mfrm::Design design{irt::integers(x["person"]),
+                            irt::integers(x["scale"]),
+                            irt::integer_matrix(x["levels"]),
+                            irt::integers(x["facet"]),
+                            irt::doubles(x["anchor"]),
+                            Rcpp::as<int>(x["n_persons"]),
+                            Rcpp::as<int>(x["n_scales"]),
+                            Rcpp::as<int>(x["n_categories"])};
+  const mfrm::Scores scores = irt::integers(x["score"]);
+  const std::size_t n = design.person.size();
+  require_intact(design.scale.size() == n && design.levels.n_rows() == n &&
+                 scores.size() == n &&
+                 design.anchor.size() == design.facet.size() &&
+                 all_below(design.person, design.n_persons) &&
+                 all_below(design.scale, design.n_scales) &&
+                 all_below(irt::integers(x["levels"]), design.n_levels()) &&
+                 all_below(design.facet, design.n_facets()) &&
+                 all_below(scores, design.n_categories));
+  return design;
+}
+
+mfrm::Settings as_settings(const Rcpp::List& x) {
+  return {{irt::doubles(x["nodes"]), irt::doubles(x["weights"])},
+          Rcpp::as<int>(x["maxit"])};
+}
+
+// Runs `job` off the main thread, so that Ctrl-C stops it.
+template <class Job>
+void run_interruptibly(Job job) {
+  irt::threads(1).for_each(
+      1, [&](std::size_t, const irt::Cancellation& stop) { job(stop); });
+}
+
+template <class Vector, class Function>
+Vector tabulate(int n, Function value) {
+  Vector values(n);
+  for (int i = 0; i < n; ++i) {
+    values[i] = value(i);
+  }
+  return values;
+}
+
+Rcpp::List describe_rows(const mfrm::Design& design, const mfrm::Fit& fit) {
+  const std::vector<mfrm::Moments> moments = mfrm::expected_scores(design, fit);
+  const int n = design.n_rows();
+  return Rcpp::List::create(
+      Rcpp::Named("used") = tabulate<Rcpp::LogicalVector>(
+          n, [&](int row) { return fit.selection.has_row(row); }),
+      Rcpp::Named("expected") = tabulate<Rcpp::NumericVector>(
+          n, [&](int row) { return moments[row].mean; }),
+      Rcpp::Named("variance") = tabulate<Rcpp::NumericVector>(
+          n, [&](int row) { return moments[row].variance; }));
+}
+
+}  // namespace
+
+// The whole information matrix comes back for up to `most_dense` free
+// parameters. `free` counts from 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_mfrm_fit(const Rcpp::List& ratings, const Rcpp::List& options,
+                        int most_dense) {
+  const mfrm::Design design = as_design(ratings);
+  const mfrm::Scores scores = irt::integers(ratings["score"]);
+  const mfrm::Settings settings = as_settings(options);
+  std::optional<mfrm::Fit> result;
+  std::vector<double> extreme_se;
+  std::vector<double> information;
+  run_interruptibly([&](const irt::Cancellation& stop) {
+    result = mfrm::fit(design, scores, settings, stop);
+    extreme_se = mfrm::place_extremes(
+        design, scores, settings.quadrature.is_marginal(), *result, stop);
+    if (static_cast<int>(result->free.size()) <= most_dense) {
+      information = result->evaluation.information.dense(result->free, stop);
+    }
+  });
+  const mfrm::Fit& fit = result.value();
+  return Rcpp::List::create(
+      Rcpp::Named("parameters") = fit.parameters,
+      Rcpp::Named("free") = fit.free, Rcpp::Named("ability") = fit.ability,
+      Rcpp::Named("ability_se") = fit.ability_se,
+      Rcpp::Named("extreme_person") = tabulate<Rcpp::LogicalVector>(
+          design.n_persons, [&](int i) { return fit.selection.is_extreme(i); }),
+      Rcpp::Named("extreme_se") = extreme_se,
+      Rcpp::Named("information") = information,
+      Rcpp::Named("diagonal") = fit.evaluation.information.diagonal(),
+      Rcpp::Named("log_likelihood") = fit.evaluation.log_likelihood,
+      Rcpp::Named("status") = static_cast<int>(fit.progress.status),
+      Rcpp::Named("iterations") = fit.progress.iterations,
+      Rcpp::Named("rows") = describe_rows(design, fit));
+}
+
+// Simulates each replicate from `parameters` and refits it. The matrices are
+// replicates x rows; `residual` is NA where a refit set the rating aside.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_mfrm_refits(const Rcpp::List& ratings, const Rcpp::List& options,
+                           const std::vector<double>& parameters,
+                           const std::vector<int>& replicates, double seed,
+                           int cores) {
+  const mfrm::Design design = as_design(ratings);
+  const mfrm::Scores observed = irt::integers(ratings["score"]);
+  const mfrm::Settings settings = as_settings(options);
+  require_intact(static_cast<int>(parameters.size()) == design.n_parameters());
+  std::optional<mfrm::Simulator> simulator;
+  run_interruptibly([&](const irt::Cancellation& stop) {
+    simulator.emplace(design, observed, parameters, stop);
+  });
+  const int n = static_cast<int>(replicates.size());
+  Rcpp::IntegerMatrix score(n, design.n_rows());
+  Rcpp::NumericMatrix residual(n, design.n_rows());
+  Rcpp::NumericMatrix variance(n, design.n_rows());
+  const irt::MatrixSpan<int> score_out = irt::writable(score);
+  const irt::MatrixSpan<double> residual_out = irt::writable(residual);
+  const irt::MatrixSpan<double> variance_out = irt::writable(variance);
+  const double missing = NA_REAL;
+  std::vector<int> status(n);
+  irt::threads(cores).for_each(n, [&](std::size_t i,
+                                      const irt::Cancellation& stop) {
+    const std::vector<int> scores =
+        simulator.value().draw(irt::as_seed(seed), replicates[i], stop);
+    const mfrm::Fit fit = mfrm::fit(design, scores, settings, stop);
+    const std::vector<mfrm::Moments> moments =
+        mfrm::expected_scores(design, fit);
+    status[i] = static_cast<int>(fit.progress.status);
+    for (int row = 0; row < design.n_rows(); ++row) {
+      score_out(i, row) = scores[row];
+      residual_out(i, row) = fit.selection.has_row(row)
+                                 ? scores[row] - moments[row].mean
+                                 : missing;
+      variance_out(i, row) = moments[row].variance;
+    }
+  });
+  return Rcpp::List::create(
+      Rcpp::Named("score") = score, Rcpp::Named("residual") = residual,
+      Rcpp::Named("variance") = variance, Rcpp::Named("status") = status);
+}
+
+// Nodes count from 0.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_components(int n_nodes, const std::vector<int>& from,
+                                const std::vector<int>& to) {
+  require_intact(from.size() == to.size() && all_below(from, n_nodes) &&
+                 all_below(to, n_nodes));
+  return mfrm::components(n_nodes, from, to);
+}
