@@ -11,6 +11,45 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_mfrm_fit
+Rcpp::List cpp_mfrm_fit(const Rcpp::List& ratings, const Rcpp::List& options, int most_dense);
+RcppExport SEXP _irtcheck_cpp_mfrm_fit(SEXP ratingsSEXP, SEXP optionsSEXP, SEXP most_denseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ratings(ratingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< int >::type most_dense(most_denseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfrm_fit(ratings, options, most_dense));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mfrm_refits
+Rcpp::List cpp_mfrm_refits(const Rcpp::List& ratings, const Rcpp::List& options, const std::vector<double>& parameters, const std::vector<int>& replicates, double seed, int cores);
+RcppExport SEXP _irtcheck_cpp_mfrm_refits(SEXP ratingsSEXP, SEXP optionsSEXP, SEXP parametersSEXP, SEXP replicatesSEXP, SEXP seedSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type ratings(ratingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type parameters(parametersSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type replicates(replicatesSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfrm_refits(ratings, options, parameters, replicates, seed, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_components
+std::vector<int> cpp_components(int n_nodes, const std::vector<int>& from, const std::vector<int>& to);
+RcppExport SEXP _irtcheck_cpp_components(SEXP n_nodesSEXP, SEXP fromSEXP, SEXP toSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n_nodes(n_nodesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type to(toSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_components(n_nodes, from, to));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_uniforms
 Rcpp::NumericVector cpp_uniforms(double seed, int draw, int person, int n);
 RcppExport SEXP _irtcheck_cpp_uniforms(SEXP seedSEXP, SEXP drawSEXP, SEXP personSEXP, SEXP nSEXP) {
@@ -26,6 +65,9 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_irtcheck_cpp_mfrm_fit", (DL_FUNC) &_irtcheck_cpp_mfrm_fit, 3},
+    {"_irtcheck_cpp_mfrm_refits", (DL_FUNC) &_irtcheck_cpp_mfrm_refits, 6},
+    {"_irtcheck_cpp_components", (DL_FUNC) &_irtcheck_cpp_components, 3},
     {"_irtcheck_cpp_uniforms", (DL_FUNC) &_irtcheck_cpp_uniforms, 4},
     {NULL, NULL, 0}
 };
