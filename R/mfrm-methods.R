@@ -1,0 +1,82 @@
+# The usual accessors. They belong to our own subclass, so that they and those
+# that mfrmr registers for `mfrm_fit` never replace each other.
+
+#' Methods for a many-facet Rasch fit
+#'
+#' @param object,x A result of [fit_mfrm()].
+#' @param ... Further fits for `AIC()` and `BIC()`; otherwise unused.
+#' @param k Number: the penalty per parameter.
+#' @return
+#' * `summary()`: a list of the tables `facets`, `levels` (with infit and
+#'   outfit), `steps` and `categories`. A facet's `Reliability` is the share of
+#'   the variance of its estimates, extreme ones aside, that is not error. Under
+#'   MML the persons' row describes their estimated distribution.
+#' * `plot()` and `autoplot()`: a ggplot of persons, levels and steps on their
+#'   common scale (a Wright map).
+#' * `logLik()`: the marginal or joint log-likelihood of the ratings that were
+#'   not set aside. Compare only fits by the same method that set aside the same
+#'   ratings. `nobs()` counts persons under MML and those ratings under JML.
+#' * `coef()`: the levels' estimates, named `Facet:Level`.
+#' * `fitted()`, `residuals()`: one value per row that has a score.
+#' @examples
+#' set.seed(1)
+#' ratings <- expand.grid(Person = 1:60, Rater = c("A", "B", "C", "D"))
+#' ratings$Score <- rbinom(240, 4, plogis(rnorm(60)[ratings$Person]))
+#' shared <- fit_mfrm(ratings, "Person", "Rater", "Score")
+#' own <- fit_mfrm(ratings, "Person", "Rater", "Score", model = "PCM")
+#' AIC(shared, own)
+#' plot(shared)
+#' @name mfrm-methods
+NULL
+
+#' @rdname mfrm-methods
+#' @export
+logLik.irtcheck_mfrm <- function(object, ...) {
+  structure(
+    object$log_likelihood,
+    df = object$n_parameters, nobs = stats::nobs(object), class = "logLik"
+  )
+}
+
+#' @rdname mfrm-methods
+#' @importFrom stats nobs
+#' @export
+nobs.irtcheck_mfrm <- function(object, ...) {
+  if (object$config$method == "JML") {
+    return(sum(object$rows$used))
+  }
+  length(unique(object$ratings$person[object$rows$used]))
+}
+
+#' @rdname mfrm-methods
+#' @importFrom stats AIC
+#' @export
+AIC.irtcheck_mfrm <- function(object, ..., k = 2) {
+  utils::getS3method("AIC", "default")(object, ..., k = k)
+}
+
+#' @rdname mfrm-methods
+#' @importFrom stats BIC
+#' @export
+BIC.irtcheck_mfrm <- function(object, ...) {
+  utils::getS3method("BIC", "default")(object, ...)
+}
+
+#' @rdname mfrm-methods
+#' @export
+coef.irtcheck_mfrm <- function(object, ...) {
+  levels <- object$facets$others
+  rlang::set_names(levels$Estimate, paste0(levels$Facet, ":", levels$Level))
+}
+
+#' @rdname mfrm-methods
+#' @export
+fitted.irtcheck_mfrm <- function(object, ...) {
+  object$rows$expected + object$ratings$range[1L]
+}
+
+#' @rdname mfrm-methods
+#' @export
+residuals.irtcheck_mfrm <- function(object, ...) {
+  object$ratings$score - stats::fitted(object)
+}

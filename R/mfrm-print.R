@@ -1,0 +1,118 @@
+# How a many-facet fit and its summary print.
+
+#' @export
+print.irtcheck_mfrm <- function(x, ...) {
+  print_mfrm_head(mfrm_headline(x), c(mfrm_warnings(x), mfrm_messages(x)))
+  print_rounded(x$facets$others[c("Facet", "Level", "Estimate", "SE")], 20L)
+  cat("\n")
+  print_rounded(x$steps, 12L)
+  if (!is.null(x$population)) {
+    cat(sprintf(
+      "\nPersons: mean %.3f, SD %.3f\n", x$population$Mean, x$population$SD
+    ))
+  }
+  invisible(x)
+}
+
+#' @rdname mfrm-methods
+#' @export
+summary.irtcheck_mfrm <- function(object, ...) {
+  levels <- object$facets$others
+  mean_squares <- diagnose_mfrm(object)$fit
+  of_levels <- mean_squares$Facet != "Person"
+  structure(
+    list(
+      headline = mfrm_headline(object),
+      notes = c(mfrm_warnings(object), mfrm_messages(object)),
+      facets = facet_summaries(object),
+      levels = tibble::tibble(
+        levels[c("Facet", "Level", "Estimate", "SE", "Extreme")],
+        mean_squares[of_levels, c("N", "Infit", "Outfit")]
+      ),
+      steps = object$steps, categories = object$categories,
+      format_version = format_version
+    ),
+    class = "irtcheck_mfrm_summary"
+  )
+}
+
+#' @export
+print.irtcheck_mfrm_summary <- function(x, ...) {
+  print_mfrm_head(x$headline, x$notes)
+  for (part in c("Facets", "Levels", "Steps", "Categories")) {
+    cat(if (part != "Facets") "\n", part, ":\n", sep = "")
+    print_rounded(x[[tolower(part)]], 40L)
+  }
+  invisible(x)
+}
+
+print_mfrm_head <- function(headline, notes) {
+  print_notes(headline)
+  cat("\n")
+  print_mfrm_notes(notes)
+}
+
+mfrm_headline <- function(fit) {
+  config <- fit$config
+  ratings <- fit$ratings
+  model <- if (config$model == "RSM") {
+    "rating scale model"
+  } else {
+    sprintf("partial credit model (steps by %s)", config$step_facet)
+  }
+  c(
+    sprintf("Many-facet Rasch %s, fitted by %s", model, config$method),
+    sprintf(
+      "%s ratings from %d to %d of %s persons; levels: %s",
+      big_number(length(ratings$score)), ratings$range[1L], ratings$range[2L],
+      big_number(length(ratings$persons)),
+      toString(paste(names(ratings$levels), lengths(ratings$levels)))
+    ),
+    sprintf(
+      "Log-likelihood %.2f with %s parameters, after %d iterations",
+      fit$log_likelihood, big_number(fit$n_parameters), fit$iterations
+    ),
+    if (!fit$exact_errors) "Standard errors are approximate; see ?fit_mfrm."
+  )
+}
+
+facet_summaries <- function(fit) {
+  levels <- fit$facets$others
+  facets <- split(levels, factor(levels$Facet, unique(levels$Facet)))
+  rows <- lapply(c(list(Person = fit$facets$person), facets), summarise_facet)
+  if (fit$config$method == "MML") {
+    # EAPs are shrunk: their variance lacks the error that others' includes.
+    rows$Person[c("Mean", "SD")] <- fit$population
+    rows$Person$RMSE <- sqrt(mean(fit$facets$person$SE^2, na.rm = TRUE))
+    rows$Person$Reliability <- reliability(rows$Person$SD, rows$Person$RMSE)
+  }
+  tibble::tibble(Facet = names(rows), do.call(rbind, unname(rows)))
+}
+
+summarise_facet <- function(table) {
+  regular <- table[!table$Extreme & !is.na(table$Estimate), ]
+  spread <- stats::sd(regular$Estimate)
+  error <- sqrt(mean(regular$SE^2, na.rm = TRUE))
+  tibble::tibble(
+    Levels = nrow(table), Extreme = sum(table$Extreme),
+    Mean = mean(regular$Estimate), SD = spread, RMSE = error,
+    Reliability = reliability(spread, error)
+  )
+}
+
+reliability <- function(spread, error) {
+  if (isTRUE(spread > 0)) max(0, 1 - (error / spread)^2) else NA_real_
+}
+
+# The first rows of a table, with three decimals.
+print_rounded <- function(table, most) {
+  shown <- as.data.frame(utils::head(table, most))
+  decimals <- vapply(shown, is.double, NA)
+  shown[decimals] <- lapply(shown[decimals], function(x) {
+    sprintf("%.3f", round(x, 3L) + 0) # Adding 0 turns -0 into 0.
+  })
+  print(shown, row.names = FALSE)
+  if (nrow(table) > most) {
+    cat(sprintf("... and %s more rows\n", big_number(nrow(table) - most)))
+  }
+}

@@ -1,0 +1,87 @@
+# The score column of a table of ratings, and the range of its scale.
+
+# A wider gap between scores, in a scale that nobody stated, is taken for a
+# code such as 99. Smaller ones are common in few ratings on a long scale.
+widest_rating_gap <- 10L
+
+most_rating_categories <- 201L
+
+read_rating_scores <- function(column, name, rating_min, rating_max) {
+  check_rating_limits(rating_min, rating_max)
+  values <- as.double(column_values(column, name))
+  if (has_word_levels(column)) values <- values + (rating_min %||% 0)
+  if (all(is.na(values))) abort_irt("Column {.val {name}} holds no score.")
+  refuse_scores(
+    values, values != trunc(values) | abs(values) > 1e9,
+    "which is not a whole number of a rating scale.",
+    "If the scale has half points, double all scores."
+  )
+  range <- c(
+    rating_min %||% min(values, rating_max, na.rm = TRUE),
+    rating_max %||% max(values, rating_min, na.rm = TRUE)
+  )
+  refuse_scores(
+    values, values < range[1L] | values > range[2L],
+    sprintf("outside the range from %.0f to %.0f.", range[1L], range[2L]),
+    "Set codes for no rating to {.code NA}, or correct {.arg rating_min} and
+     {.arg rating_max}."
+  )
+  check_no_rating_code(values, rating_min, rating_max)
+  check_scale_length(values, range)
+  list(values = as.integer(values), range = as.integer(range))
+}
+
+check_rating_limits <- function(rating_min, rating_max) {
+  limits <- list(rating_min = rating_min, rating_max = rating_max)
+  for (arg in names(Filter(Negate(is.null), limits))) {
+    if (!is_number(limits[[arg]]) || !is_whole(limits[[arg]])) {
+      abort_argument(arg, "a whole number or NULL", limits[[arg]])
+    }
+  }
+  if (isTRUE(rating_min >= rating_max)) {
+    abort_irt("{.arg rating_min} must be below {.arg rating_max}.")
+  }
+}
+
+refuse_scores <- function(values, bad, problem, cure) {
+  rows <- which(bad)
+  if (length(rows) > 0L) {
+    abort_irt(
+      c(
+        "Row {rows[1L]} has the score {values[rows[1L]]}, {problem}",
+        x = if (length(rows) > 1L) "Likewise rows {some_of(rows[-1L])}.",
+        i = cure
+      ),
+      class = "irtcheck_score_error"
+    )
+  }
+}
+
+check_no_rating_code <- function(values, rating_min, rating_max) {
+  used <- sort(unique(values))
+  middle <- stats::quantile(values, 0.5, na.rm = TRUE, type = 1L)
+  run <- cumsum(c(0L, diff(used) > widest_rating_gap))
+  main <- range(used[run == run[used == middle]])
+  refuse_scores(
+    values,
+    (is.null(rating_min) & values < main[1L]) |
+      (is.null(rating_max) & values > main[2L]),
+    sprintf("far from the others (%.0f to %.0f).", main[1L], main[2L]),
+    "Set codes for no rating to {.code NA}, or state the scale with
+     {.arg rating_min} and {.arg rating_max}."
+  )
+}
+
+check_scale_length <- function(values, range) {
+  if (diff(range(values, na.rm = TRUE)) == 0) {
+    abort_irt("Every score is {values[!is.na(values)][1L]}, so there is nothing
+               to estimate.")
+  }
+  if (diff(range) >= most_rating_categories) {
+    abort_irt(c(
+      "The scale from {range[1L]} to {range[2L]} has more than
+       {most_rating_categories} categories.",
+      i = "Check {.arg score}, or group the scores into bands."
+    ))
+  }
+}

@@ -1,0 +1,186 @@
+#' Fit a many-facet Rasch model
+#'
+#' Estimates each person's ability, the severity of each rater, criterion or
+#' other level of a facet, and the steps of the rating scale. The design may be
+#' incomplete, and the cost follows the number of ratings.
+#'
+#' @section The model:
+#' The log odds of a category against the one below it are the person's
+#' ability, less the severity of each facet's level, less that category's step
+#' (Linacre 1989). A facet's levels sum to 0 unless it has anchors, and so does
+#' each set of steps.
+#'
+#' `"MML"` takes abilities as normal, estimates their mean and SD, and reports
+#' each person's posterior mean (EAP) and SD. `"JML"` estimates every ability
+#' as a parameter and assumes no distribution, but with few ratings per person
+#' its estimates are too spread out; no correction is applied.
+#'
+#' Standard errors of levels and steps come from the inverse of the observed
+#' information, so they allow for the abilities being unknown, and in sparse
+#' designs exceed the usual `1 / sqrt(sum of variances)`. Beyond 500 parameters
+#' only its diagonal is used: that understates the errors when raters are linked
+#' by long chains, and gives none for the steps. A person's standard error takes
+#' the levels and steps as known.
+#'
+#' @section Untidy data:
+#' * **Extreme scores.** A level with only the highest or only the lowest scores
+#'   has no finite estimate, nor under JML has such a person. Their ratings are
+#'   set aside, which can make others extreme in turn, so all other results are
+#'   as if those ratings were absent. They are marked `Extreme`, do not count
+#'   in a facet's sum to 0, and get the estimate at which their expected total
+#'   is 0.3 score points short of the extreme. Under `"PCM"`, a level of
+#'   `step_facet` with one observed category is treated likewise, with steps
+#'   of 0. Under MML extreme persons are marked, but stay in the fit.
+#' * **Unused categories** are named and get probability 0. At an end of the
+#'   scale they have no step. In the middle, the steps that span the gap share
+#'   one value: the point at which its two neighbours are equally likely.
+#' * **Disconnected subsets**, such as two panels of raters with no person in
+#'   common, give a warning. MML compares them by taking their persons to come
+#'   from one population. JML cannot compare them, and the standard errors
+#'   concerned are `NA`. Anchors in each subset link them.
+#' * **Labels** that differ only in the spaces around them are merged, and rows
+#'   without a score are left out, each with a message. A person or level with
+#'   no score at all keeps a row, with `NA`.
+#'
+#' @param data A data frame with one row per rating.
+#' @param person,score Strings: the names of those columns. Scores are whole
+#'   numbers, or an ordered factor whose words count from `rating_min` or 0.
+#' @param facets Character vector: the names of the facets' columns.
+#' @param rating_min,rating_max Whole numbers: the ends of the scale, by default
+#'   the lowest and highest scores. A score outside them is an error.
+#' @param ... Must be empty: the arguments after it are given by name.
+#' @param model `"RSM"`, the rating scale model with one set of steps, or
+#'   `"PCM"`, the partial credit model with a set per level of `step_facet`.
+#' @param method `"MML"` for marginal or `"JML"` for joint maximum likelihood.
+#' @param step_facet String: one of `facets`, for `"PCM"`.
+#' @param anchors A data frame with columns `Facet`, `Level` and `Anchor`, of
+#'   levels whose severities are fixed.
+#' @param maxit Whole number: the most Newton steps. About 6 are usual.
+#' @param quad_points Whole number from 5 to 101: the nodes of MML's adaptive
+#'   Gauss-Hermite quadrature.
+#' @return A list of class `irtcheck_mfrm` and `mfrm_fit`, with
+#'   [methods][mfrm-methods] such as `summary()`, `plot()` and `logLik()`.
+#' * `facets$person`: `Person`, `Estimate`, `SE`, `Extreme`.
+#' * `facets$others`: `Facet`, `Level`, `Estimate`, `SE`, `Extreme`, `Anchored`.
+#'   A high estimate means a severe rater or a hard criterion. An anchor has no
+#'   `SE`.
+#' * `steps`: `Step`, `Estimate`, `SE`, and the scores `From` and `To` between
+#'   which it lies; under `"PCM"` also `Level`.
+#' * `population`: the persons' `Mean` and `SD` under MML.
+#' * `categories`: how often each `Score` occurs (`N`), and how often among the
+#'   ratings that were not set aside (`Used`).
+#' * `subsets`: one row per disconnected subset of `Facet1` by `Facet2`, with
+#'   its number of `Ratings` and the lists `Levels1` and `Levels2`.
+#' * `converged`, `iterations`.
+#' @references Linacre, J. M. (1989). *Many-Facet Rasch Measurement*. MESA
+#'   Press.
+#' @seealso [diagnose_mfrm()] for residuals and fit, [q3_statistic.mfrm_fit()]
+#'   for dependent raters.
+#' @examples
+#' set.seed(1)
+#' ratings <- expand.grid(
+#'   Person = 1:60, Rater = c("A", "B", "C", "D"), Criterion = c("x", "y", "z")
+#' )
+#' logit <- rnorm(60)[ratings$Person] - c(-0.5, 0, 0, 0.5)[ratings$Rater]
+#' ratings$Score <- 1 + rbinom(nrow(ratings), 4, plogis(logit))
+#'
+#' fit <- fit_mfrm(ratings, "Person", c("Rater", "Criterion"), "Score")
+#' fit
+#' summary(fit)
+#' @export
+fit_mfrm <- function(data, person, facets, score, rating_min = NULL,
+                     rating_max = NULL, ..., model = c("RSM", "PCM"),
+                     method = c("MML", "JML"), step_facet = NULL,
+                     anchors = NULL, maxit = 100L, quad_points = 15L) {
+  check_no_dots(...)
+  config <- list(
+    model = check_choice(model, c("RSM", "PCM")),
+    method = check_choice(method, c("MML", "JML")),
+    maxit = check_count(maxit), quad_points = check_quad_points(quad_points)
+  )
+  ratings <- read_ratings(data, person, facets, score, rating_min, rating_max)
+  config$step_facet <- check_step_facet(step_facet, config$model, facets)
+  config$anchor <- read_anchors(anchors, ratings)
+  design <- rating_design(ratings, config)
+  core <- cpp_mfrm_fit(design, mfrm_settings(config), most_exact_errors)
+  check_something_used(core$rows$used, config$method)
+  fit <- new_mfrm(core, design, ratings, config)
+  signal_mfrm_notes(fit)
+  fit
+}
+
+check_quad_points <- function(quad_points) {
+  if (check_count(quad_points, min = 5L) > 101L) {
+    abort_argument("quad_points", "at most 101", quad_points)
+  }
+  as.integer(quad_points)
+}
+
+check_step_facet <- function(step_facet, model, facets) {
+  if (model == "RSM") {
+    if (!is.null(step_facet)) {
+      warn_irt("{.arg step_facet} has no effect without
+                {.code model = \"PCM\"}.")
+    }
+    return(NULL)
+  }
+  if (is.null(step_facet) && length(facets) == 1L) {
+    return(facets)
+  }
+  check_facet(step_facet, facets)
+}
+
+check_facet <- function(x, facets, arg = rlang::caller_arg(x)) {
+  check_choice(if (length(x) > 1L) as.list(x) else x, facets, arg)
+}
+
+check_something_used <- function(used, method) {
+  if (!any(used)) {
+    abort_irt(c(
+      "No rating is left once those with only extreme scores are set aside, so
+       there is nothing to estimate.",
+      i = if (method == "JML") "{.code method = \"MML\"} keeps extreme persons."
+    ))
+  }
+}
+
+mfrm_settings <- function(config, method = config$method) {
+  rule <- if (method == "MML") normal_quadrature(config$quad_points)
+  list(nodes = rule$nodes, weights = rule$weights, maxit = config$maxit)
+}
+
+# The Gauss-Hermite rule for the standard normal. The weights come from the
+# polynomials, since eigenvectors would lose the smallest in rounding.
+normal_quadrature <- function(n) {
+  jacobi <- matrix(0, n, n)
+  jacobi[row(jacobi) == col(jacobi) + 1L] <- sqrt(seq_len(n - 1L))
+  nodes <- eigen(jacobi, symmetric = TRUE, only.values = TRUE)$values
+  polynomials <- cbind(1, nodes, matrix(0, n, n - 2L))
+  for (k in 2:(n - 1L)) {
+    polynomials[, k + 1L] <-
+      (nodes * polynomials[, k] - sqrt(k - 1) * polynomials[, k - 1L]) / sqrt(k)
+  }
+  list(nodes = nodes, weights = 1 / rowSums(polynomials^2))
+}
+
+# The mfrmr package also gives its fits the class `mfrm_fit`.
+is_own_mfrm <- function(fit) {
+  inherits(fit, "irtcheck_mfrm")
+}
+
+check_mfrm <- function(fit, arg = rlang::caller_arg(fit)) {
+  if (!inherits(fit, "mfrm_fit")) {
+    abort_argument(arg, "a result of `fit_mfrm()`", fit)
+  }
+  fit
+}
+
+check_own_mfrm <- function(fit, purpose) {
+  if (!is_own_mfrm(fit)) {
+    abort_irt(c(
+      "A fit made by {.pkg mfrmr} cannot be used {purpose}.",
+      i = "Fit the ratings with {.fn irtcheck::fit_mfrm}."
+    ))
+  }
+  fit
+}
