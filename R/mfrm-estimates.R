@@ -18,7 +18,7 @@ new_mfrm <- function(core, design, ratings, config) {
       population = if (config$method == "MML") {
         tibble::tibble(
           Mean = -core$parameters[layout$overall],
-          SD = abs(core$parameters[layout$spread])
+          SD = core$parameters[layout$spread]
         )
       },
       categories = categories,

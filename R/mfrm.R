@@ -57,7 +57,8 @@
 #'   levels whose severities are fixed.
 #' @param maxit Whole number: the most Newton steps. About 6 are usual.
 #' @param quad_points Whole number from 5 to 101: the nodes of MML's adaptive
-#'   Gauss-Hermite quadrature.
+#'   Gauss-Hermite quadrature. By default 15, or 61 if the persons' SD proves
+#'   to exceed 4 logits.
 #' @return A list of class `irtcheck_mfrm` and `mfrm_fit`, with
 #'   [methods][mfrm-methods] such as `summary()`, `plot()` and `logLik()`.
 #' * `facets$person`: `Person`, `Estimate`, `SE`, `Extreme`.
@@ -91,18 +92,23 @@
 fit_mfrm <- function(data, person, facets, score, rating_min = NULL,
                      rating_max = NULL, ..., model = c("RSM", "PCM"),
                      method = c("MML", "JML"), step_facet = NULL,
-                     anchors = NULL, maxit = 100L, quad_points = 15L) {
+                     anchors = NULL, maxit = 100L, quad_points = NULL) {
   check_no_dots(...)
   config <- list(
     model = check_choice(model, c("RSM", "PCM")),
     method = check_choice(method, c("MML", "JML")),
-    maxit = check_count(maxit), quad_points = check_quad_points(quad_points)
+    maxit = check_count(maxit),
+    quad_points = check_quad_points(quad_points %||% 15L)
   )
   ratings <- read_ratings(data, person, facets, score, rating_min, rating_max)
   config$step_facet <- check_step_facet(step_facet, config$model, facets)
   config$anchor <- read_anchors(anchors, ratings)
   design <- rating_design(ratings, config)
   core <- cpp_mfrm_fit(design, mfrm_settings(config), most_exact_errors)
+  if (is.null(quad_points) && needs_more_nodes(core, design, config)) {
+    config$quad_points <- 61L
+    core <- cpp_mfrm_fit(design, mfrm_settings(config), most_exact_errors)
+  }
   check_something_used(core$rows$used, config$method)
   fit <- new_mfrm(core, design, ratings, config)
   signal_mfrm_notes(fit)
@@ -114,6 +120,12 @@ check_quad_points <- function(quad_points) {
     abort_argument("quad_points", "at most 101", quad_points)
   }
   as.integer(quad_points)
+}
+
+# With a wide distribution, an extreme person's posterior is far from normal.
+needs_more_nodes <- function(core, design, config) {
+  spread <- core$parameters[parameter_layout(design)$spread]
+  config$method == "MML" && spread > 4
 }
 
 check_step_facet <- function(step_facet, model, facets) {

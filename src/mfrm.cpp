@@ -26,14 +26,11 @@ void require_intact(bool intact) {
 }
 
 mfrm::Design as_design(const Rcpp::List& x) {
-  const mfrm::Design design{irt::integers(x["person"]),
-                            irt::integers(x["scale"]),
-                            irt::integer_matrix(x["levels"]),
-                            irt::integers(x["facet"]),
-                            irt::doubles(x["anchor"]),
-                            Rcpp::as<int>(x["n_persons"]),
-                            Rcpp::as<int>(x["n_scales"]),
-                            Rcpp::as<int>(x["n_categories"])};
+  const mfrm::Design design{
+      irt::integers(x["person"]),       irt::integers(x["scale"]),
+      irt::integer_matrix(x["levels"]), irt::integers(x["facet"]),
+      irt::doubles(x["anchor"]),        Rcpp::as<int>(x["n_persons"]),
+      Rcpp::as<int>(x["n_scales"]),     Rcpp::as<int>(x["n_categories"])};
   const mfrm::Scores scores = irt::integers(x["score"]);
   const std::size_t n = design.person.size();
   require_intact(design.scale.size() == n && design.levels.n_rows() == n &&
@@ -141,22 +138,22 @@ Rcpp::List cpp_mfrm_refits(const Rcpp::List& ratings, const Rcpp::List& options,
   const irt::MatrixSpan<double> variance_out = irt::writable(variance);
   const double missing = NA_REAL;
   std::vector<int> status(n);
-  irt::threads(cores).for_each(n, [&](std::size_t i,
-                                      const irt::Cancellation& stop) {
-    const std::vector<int> scores =
-        simulator.value().draw(irt::as_seed(seed), replicates[i], stop);
-    const mfrm::Fit fit = mfrm::fit(design, scores, settings, stop);
-    const std::vector<mfrm::Moments> moments =
-        mfrm::expected_scores(design, fit);
-    status[i] = static_cast<int>(fit.progress.status);
-    for (int row = 0; row < design.n_rows(); ++row) {
-      score_out(i, row) = scores[row];
-      residual_out(i, row) = fit.selection.has_row(row)
-                                 ? scores[row] - moments[row].mean
-                                 : missing;
-      variance_out(i, row) = moments[row].variance;
-    }
-  });
+  irt::threads(cores).for_each(
+      n, [&](std::size_t i, const irt::Cancellation& stop) {
+        const std::vector<int> scores =
+            simulator.value().draw(irt::as_seed(seed), replicates[i], stop);
+        const mfrm::Fit fit = mfrm::fit(design, scores, settings, stop);
+        const std::vector<mfrm::Moments> moments =
+            mfrm::expected_scores(design, fit);
+        status[i] = static_cast<int>(fit.progress.status);
+        for (int row = 0; row < design.n_rows(); ++row) {
+          score_out(i, row) = scores[row];
+          residual_out(i, row) = fit.selection.has_row(row)
+                                     ? scores[row] - moments[row].mean
+                                     : missing;
+          variance_out(i, row) = moments[row].variance;
+        }
+      });
   return Rcpp::List::create(
       Rcpp::Named("score") = score, Rcpp::Named("residual") = residual,
       Rcpp::Named("variance") = variance, Rcpp::Named("status") = status);

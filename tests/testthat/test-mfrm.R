@@ -154,6 +154,31 @@ test_that("persons who do not differ get an SD of 0, and a warning", {
   expect_equal(as.numeric(logLik(fit)), 36 * log(1 / 3))
 })
 
+test_that("a small SD is not mistaken for the stationary point at 0", {
+  set.seed(15)
+  for (i in 1:10) {
+    data <- simulate_ratings(60L, 5L, 2L, sd = 0.3)
+    fit <- suppressWarnings(fit_quietly(data, maxit = 30))
+    wider <- posterior_on_grid(
+      data, severity_of(fit, data), steps_of(fit, data),
+      fit$population$Mean, fit$population$SD + 0.02, seq(-6, 6, 0.5)
+    )
+    expect_true(fit$converged)
+    expect_lt(sum(log(rowSums(wider))), fit$log_likelihood)
+  }
+})
+
+test_that("a very wide distribution gets the nodes that it needs", {
+  set.seed(16)
+  data <- simulate_ratings(150L, 4L, 1L, steps = 0, sd = 5)
+  fit <- fit_ratings(data, maxit = 30)
+  exact <- posterior_on_grid(
+    data, severity_of(fit, data), 0, fit$population$Mean, fit$population$SD,
+    seq(-6, 6, 0.05)
+  )
+  expect_lt(abs(sum(log(rowSums(exact))) - fit$log_likelihood), 0.005)
+})
+
 test_that("beyond the limit, errors from the diagonal are near the exact", {
   set.seed(9)
   data <- simulate_ratings(300L, 30L, 3L, per_person = 4L)

@@ -146,7 +146,7 @@ void derive_abilities(const Design& design, bool marginal, Fit& fit) {
     const double z =
         was_scored(person) ? fit.evaluation.z[person] : mean_z.value();
     fit.ability.push_back(spread * z - fit.parameters[design.overall()]);
-    fit.ability_se.push_back(std::abs(spread) * fit.evaluation.z_sd[person]);
+    fit.ability_se.push_back(spread * fit.evaluation.z_sd[person]);
   }
 }
 
@@ -166,8 +166,12 @@ Fit fit(const Design& design, Scores scores, const Settings& settings,
   const Progress progress = maximize(likelihood, settings.max_iterations,
                                      parameters, evaluation, cancellation);
   centre_facets(design, selection, parameters);
-  Fit result{std::move(selection),  std::move(free), std::move(parameters),
-             std::move(evaluation), progress,        {},
+  Fit result{std::move(selection),
+             std::move(free),
+             std::move(parameters),
+             std::move(evaluation),
+             progress,
+             {},
              {}};
   derive_abilities(design, marginal, result);
   return result;

@@ -68,8 +68,9 @@ class Information {
   std::size_t slot_of(int row, int column) const {
     const std::uint64_t key = (static_cast<std::uint64_t>(row) << 32U) | column;
     std::size_t slot = (key * 0x9E3779B97F4A7C15U) >> (64 - slot_bits_);
-    while (slots_[slot] != kEmpty && (entries_[slots_[slot]].row != row ||
-                                      entries_[slots_[slot]].column != column)) {
+    while (slots_[slot] != kEmpty &&
+           (entries_[slots_[slot]].row != row ||
+            entries_[slots_[slot]].column != column)) {
       slot = (slot + 1) & (slots_.size() - 1);
     }
     return slot;

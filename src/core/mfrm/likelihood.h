@@ -43,6 +43,7 @@ class Likelihood {
   Likelihood(const Design& design, Scores scores, const Selection& selection,
              Quadrature quadrature, const std::vector<int>& free);
 
+  const Design& design() const { return design_; }
   void evaluate(const Parameters& parameters, Evaluation& result,
                 const Cancellation& cancellation);
 
@@ -94,8 +95,8 @@ class Likelihood {
   std::vector<Node> nodes_;
   std::vector<double> probabilities_;  // Categories within nodes within cells.
   std::vector<Moments> moments_;
-  std::vector<int> place_;      // Of each parameter in missing_, or -1.
-  MissingInformation missing_;  // Holds the scores at each node at first.
+  std::vector<int> place_;            // Of each parameter in missing_, or -1.
+  MissingInformation missing_;        // Holds the scores at each node at first.
   std::vector<double> with_ability_;  // Information shared with the ability.
 
   // The rating at hand: the parameters that lower its logit, and its steps'.

@@ -16,6 +16,7 @@ constexpr double kRunawayStep = 0.1;
 // the derivatives are a better guide than the log-likelihood's last digits.
 constexpr double kTrustedStep = 0.01;
 constexpr double kFirstReach = 2.0;
+constexpr double kMostSpreadLost = 0.9;
 constexpr int kMostHalvings = 40;
 // A constant can move between a facet and the persons at no cost. This ridge
 // picks one of those equal solutions, also between disconnected subsets.
@@ -35,7 +36,8 @@ std::optional<Step> newton_step(const Evaluation& at,
                                 const Cancellation& cancellation) {
   double damping = kRidge;
   while (damping < kMostDamping) {
-    if (auto change = at.information.solve(at.gradient, damping, cancellation)) {
+    if (auto change =
+            at.information.solve(at.gradient, damping, cancellation)) {
       double size = 0.0;
       for (const double value : *change) {
         size = std::max(size, std::abs(value));
@@ -59,6 +61,24 @@ Status judge(const Step& step, const Evaluation& at) {
   return gain < kNegligibleGain && step.size > kRunawayStep
              ? Status::kNoMaximum
              : Status::kUnfinished;
+}
+
+// The likelihood is even in the spread, so 0 is stationary even where it is no
+// maximum. A step therefore stops short of 0, and hurries away from it where
+// the likelihood is convex.
+void avoid_zero_spread(int spread, const Parameters& parameters,
+                       const Evaluation& at, Step& step) {
+  double& change = step.change[spread];
+  if (step.damped && at.gradient[spread] > 0.0) {
+    change = std::max(change, parameters[spread]);
+    step.size = std::max(step.size, change);
+  } else if (-change > kMostSpreadLost * parameters[spread]) {
+    const double share = kMostSpreadLost * parameters[spread] / -change;
+    for (double& value : step.change) {
+      value *= share;
+    }
+    step.size *= share;
+  }
 }
 
 // Goes along the step by at most `reach`, halving until the likelihood rises.
@@ -91,13 +111,14 @@ Progress maximize(Likelihood& likelihood, int max_iterations,
   Progress progress;
   double reach = kFirstReach;
   likelihood.evaluate(parameters, evaluation, cancellation);
-  while (const std::optional<Step> step =
-             newton_step(evaluation, cancellation)) {
+  while (std::optional<Step> step = newton_step(evaluation, cancellation)) {
     progress.status = judge(*step, evaluation);
     if (progress.status != Status::kUnfinished ||
         progress.iterations == max_iterations) {
       break;
     }
+    avoid_zero_spread(likelihood.design().spread(), parameters, evaluation,
+                      *step);
     const double gone =
         advance(likelihood, *step, reach, parameters, evaluation, cancellation);
     reach = std::max(kFirstReach, 2.0 * gone);

@@ -25,9 +25,9 @@ class Selection {
   // Also true of a person with no rating left.
   bool is_extreme(int person) const { return person_ends_[person] != 0; }
   Span<const int> rows_of(int person) const {
-    return {rows_.data() + first_row_[person],
-            static_cast<std::size_t>(first_row_[person + 1] -
-                                     first_row_[person])};
+    return {
+        rows_.data() + first_row_[person],
+        static_cast<std::size_t>(first_row_[person + 1] - first_row_[person])};
   }
 
   int count(int scale, int category) const {
