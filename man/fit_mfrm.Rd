@@ -17,7 +17,7 @@ fit_mfrm(
   step_facet = NULL,
   anchors = NULL,
   maxit = 100L,
-  quad_points = 15L
+  quad_points = NULL
 )
 }
 \arguments{
@@ -46,7 +46,8 @@ levels whose severities are fixed.}
 \item{maxit}{Whole number: the most Newton steps. About 6 are usual.}
 
 \item{quad_points}{Whole number from 5 to 101: the nodes of MML's adaptive
-Gauss-Hermite quadrature.}
+Gauss-Hermite quadrature. By default 15, or 61 if the persons' SD proves
+to exceed 4 logits.}
 }
 \value{
 A list of class \code{irtcheck_mfrm} and \code{mfrm_fit}, with
