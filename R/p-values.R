@@ -8,6 +8,7 @@ tie_tolerance <- 1e-9
 # vector of replicates.
 monte_carlo_p <- function(observed, replicates) {
   replicates <- sort(replicates)
+  if (length(replicates) == 0L) observed <- NA_real_ * observed
   slack <- tie_tolerance * pmin(pmax(1, abs(observed)), .Machine$double.xmax)
   below <- findInterval(observed - slack, replicates, left.open = TRUE)
   (length(replicates) - below + 1) / (length(replicates) + 1)
@@ -15,14 +16,38 @@ monte_carlo_p <- function(observed, replicates) {
 
 # P-values that hold the family-wise error over the units (Westfall and Young's
 # single-step max-T). A unit whose replicates do not vary gets NA.
-max_t_p <- function(observed, replicates, two_sided = FALSE) {
-  replicates[, is.na(observed)] <- NA
-  centre <- colMeans(replicates, na.rm = TRUE)
-  spread <- apply(replicates, 2L, stats::sd, na.rm = TRUE)
-  spread[!spread > tie_tolerance] <- NA
-  side <- if (two_sided) abs else identity
-  largest <- apply(side((t(replicates) - centre) / spread), 2L, function(z) {
-    if (all(is.na(z))) NA else max(z, na.rm = TRUE)
-  })
-  monte_carlo_p(side((observed - centre) / spread), largest)
+#
+# `pooled` counts the observed value into its unit's mean and SD, just as each
+# replicate is. Rare events need that: one that no replicate happened to show
+# would otherwise be further out than any replicate can be.
+max_t_p <- function(observed, replicates, two_sided = FALSE, pooled = FALSE) {
+  z <- cpp_max_t(
+    as.double(observed), replicates, two_sided, pooled, tie_tolerance
+  )
+  monte_carlo_p(z$observed, z$largest)
+}
+
+# One row per unit: the means `observed`, `replicated` and `difference`, `ppp`,
+# the number of draws `used` for it, and any quantiles of the observed values
+# and then of the differences. `observed` may have a single row.
+compare_draws <- function(observed, replicates, ties_count_half = TRUE,
+                          quantiles = NULL, cores = 1L) {
+  tie <- if (ties_count_half) tie_tolerance else 0
+  figures <- cpp_compare_draws(observed, replicates, quantiles, tie, cores)
+  figures[is.nan(figures)] <- NA
+  in_names <- function(prefix) sprintf("%s_q%03.0f", prefix, 1000 * quantiles)
+  colnames(figures) <- c(
+    "observed", "replicated", "difference", "ppp", "tied", "used",
+    in_names("observed"), in_names("difference")
+  )
+  figures <- as.data.frame(figures)
+  if (ties_count_half) figures$ppp <- figures$ppp + figures$tied / 2
+  figures
+}
+
+# One value per draw and unit, draws fastest, from a matrix that may have a
+# single row.
+per_draw <- function(values, n_draws) {
+  values <- if (nrow(values) == 1L) rep(values, each = n_draws) else c(values)
+  replace(values, is.nan(values), NA)
 }

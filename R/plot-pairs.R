@@ -25,10 +25,7 @@ plot_pair_heatmap <- function(first, second, value, flagged, levels, legend) {
 # Outlines the flagged pairs, and prints the values where there is room.
 mark_pairs <- function(pairs, flagged, n_levels) {
   list(
-    ggplot2::geom_tile(
-      data = pairs[flagged, ], fill = NA, colour = irt_colours[["ink"]],
-      linewidth = if (n_levels <= 30L) 0.7 else 0.3
-    ),
+    outline_tiles(pairs[flagged, ], thin = n_levels > 30L),
     if (n_levels <= 12L) {
       ggplot2::geom_text(
         ggplot2::aes(label = sprintf("%.2f", .data$value)),

@@ -25,7 +25,18 @@ scale_fill_signed <- function(name, limits) {
     name = name, limits = limits,
     low = irt_colours[["low"]], high = irt_colours[["high"]],
     na.value = irt_colours[["missing"]],
-    oob = function(x, range) pmin(pmax(x, range[1L]), range[2L])
+    oob = clip_to_range
+  )
+}
+
+clip_to_range <- function(x, range) {
+  pmin(pmax(x, range[1L]), range[2L])
+}
+
+outline_tiles <- function(tiles, thin) {
+  ggplot2::geom_tile(
+    data = tiles, fill = NA, colour = irt_colours[["ink"]],
+    width = 1, height = 1, linewidth = if (thin) 0.3 else 0.7
   )
 }
 
@@ -44,4 +55,21 @@ shorten_labels <- function(labels, width = 24L) {
 # The size in points at which `n` labels fit along one axis.
 axis_text_size <- function(n) {
   max(3.5, min(9, 330 / n))
+}
+
+flag_factor <- function(flagged) {
+  factor(flagged, c(FALSE, TRUE), c("Not flagged", "Flagged"))
+}
+
+# Points for data with a `flag` from flag_factor().
+flagged_points <- function(...) {
+  colours <- unname(irt_colours[c("observed", "flagged")])
+  list(
+    ggplot2::geom_point(
+      ggplot2::aes(colour = .data$flag, shape = .data$flag),
+      na.rm = TRUE, show.legend = TRUE, ...
+    ),
+    ggplot2::scale_colour_manual(NULL, values = colours, drop = FALSE),
+    ggplot2::scale_shape_manual(NULL, values = c(16L, 17L), drop = FALSE)
+  )
 }

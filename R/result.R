@@ -8,7 +8,7 @@ format_version <- 1L
 new_result <- function(columns, class, ...) {
   tibble::new_tibble(
     tibble::as_tibble(columns),
-    info = list(format_version = format_version, ...),
+    info = rlang::list2(format_version = format_version, ...),
     class = c(class, "irtcheck_result")
   )
 }
@@ -63,4 +63,32 @@ flag_level <- 0.05
 
 is_flagged <- function(p, level = flag_level) {
   !is.na(p) & p <= level
+}
+
+# "2 of 15 pairs have p_adj <= 0.05: ...", and what that rests on.
+note_flagged <- function(labels, p_adj, unit, info) {
+  flagged <- labels[order(p_adj)][is_flagged(sort(p_adj, na.last = TRUE))]
+  listed <- c(utils::head(flagged, 5L), if (length(flagged) > 5L) "...")
+  c(
+    sprintf(
+      "%d of %s %s%s %s p_adj <= %g%s", length(flagged),
+      big_number(sum(!is.na(p_adj))), unit,
+      if (sum(!is.na(p_adj)) == 1L) "" else "s",
+      if (length(flagged) == 1L) "has" else "have", flag_level,
+      if (length(flagged) > 0L) paste0(": ", toString(listed)) else "."
+    ),
+    if (!is.null(info)) note_run(info)
+  )
+}
+
+note_run <- function(info) {
+  c(
+    paste0("From ", describe_run(info), "."),
+    if (info$unusable > 0L) {
+      sprintf("%d more replicates could not be fitted.", info$unusable)
+    },
+    if (1 / (info$n_draws + 1) > flag_level) {
+      "These are too few for any p-value to reach that level."
+    }
+  )
 }

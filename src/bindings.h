@@ -5,7 +5,9 @@
 #include <Rcpp/Lightest>
 #include <cstdint>
 #include <stdexcept>
+#include <string>
 
+#include "core/fields.h"
 #include "core/parallel.h"
 #include "core/span.h"
 
@@ -68,6 +70,33 @@ inline MatrixSpan<double> writable(Rcpp::NumericMatrix& x) {
 
 inline MatrixSpan<int> writable(Rcpp::IntegerMatrix& x) {
   return shaped_like(x, Span<int>(x.begin(), x.size()));
+}
+
+inline void add_fields(SEXP list, const std::string& prefix, Fields& fields) {
+  require_type(list, VECSXP);
+  SEXP names = Rf_getAttrib(list, R_NamesSymbol);
+  for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
+    SEXP x = VECTOR_ELT(list, i);
+    const std::string name = prefix + CHAR(STRING_ELT(names, i));
+    if (TYPEOF(x) == VECSXP) {
+      add_fields(x, name + ".", fields);
+    } else if (TYPEOF(x) == STRSXP && Rf_xlength(x) == 1) {
+      fields.text.set(name, CHAR(STRING_ELT(x, 0)));
+    } else if (TYPEOF(x) == INTSXP) {
+      fields.integers.set(name, integers(x));
+      fields.integer_matrices.set(name, integer_matrix(x));
+    } else if (TYPEOF(x) == REALSXP) {
+      fields.reals.set(name, doubles(x));
+      fields.matrices.set(name, double_matrix(x));
+    }
+  }
+}
+
+// Views of a named list's integers, doubles and single strings.
+inline Fields as_fields(SEXP list) {
+  Fields fields;
+  add_fields(list, "", fields);
+  return fields;
 }
 
 }  // namespace irt

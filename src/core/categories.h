@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "core/isa.h"
+#include "core/buffer.h"
 
 namespace irt::IRT_ISA {
 
@@ -23,14 +23,14 @@ class ByCategory {
   Real* add_item(int n_categories) {
     const int first = start_.back();
     start_.push_back(first + n_categories);
-    reserve(start_.back());
+    values_.make_room(start_.back());
     return &values_[first];
   }
 
   template <class Other>
   void shape_like(const ByCategory<Other>& other) {
     start_ = other.starts();
-    reserve(start_.back());
+    values_.make_room(start_.back());
   }
 
   int n_items() const { return static_cast<int>(start_.size()) - 1; }
@@ -45,14 +45,8 @@ class ByCategory {
   const std::vector<int>& starts() const { return start_; }
 
  private:
-  void reserve(std::size_t size) {
-    if (values_.size() < size) {
-      values_.resize(2 * size);
-    }
-  }
-
   std::vector<int> start_{0};
-  std::vector<Real> values_;
+  Buffer<Real> values_;
 };
 
 // The category into which the uniform `u` falls, given the running sums of the

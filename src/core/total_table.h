@@ -24,7 +24,7 @@ template <class Real>
 class TotalTable {
  public:
   // A weight for each item and remaining score, laid out like the table.
-  using Flow = std::vector<Real>;
+  using Flow = Buffer<Real>;
 
   // `items` holds probabilities, and must outlive the table's use. Totals from
   // `lowest` to `highest` must not exceed the sum of the top categories.
@@ -44,7 +44,7 @@ class TotalTable {
   }
 
   // A flow that no person has entered yet.
-  void reset(Flow& flow) const { flow.assign(suffix_.size(), Real(0.0)); }
+  void reset(Flow& flow) const { flow.assign_zeros(size_); }
 
   // Lets `count` persons with this total enter at the first item.
   void enter(Flow& flow, int total, double count) const {
@@ -140,8 +140,9 @@ class TotalTable {
       levels_[i] = {low, high, size - low};
       size += high - low + 1 + padding;
     }
-    suffix_.assign(size, Real(0.0));
-    running_sums_.resize(padding + 1);
+    size_ = size;
+    suffix_.assign_zeros(size);
+    running_sums_.make_room(padding + 1);
   }
 
   int width(int item) const {
@@ -178,7 +179,8 @@ class TotalTable {
   const ByCategory<Real>* items_ = nullptr;
   std::vector<Level> levels_;
   Flow suffix_;
-  std::vector<Real> running_sums_;
+  int size_ = 0;
+  Buffer<Real> running_sums_;
 };
 
 }  // namespace irt::IRT_ISA

@@ -1,0 +1,55 @@
+# A brmsfit's draws. brms converts all of them whenever it predicts from any, so
+# it is only ever shown a copy of the fit that holds the few that are needed.
+
+# Where each draw stands in the Stan fit, counting from 0, in brms's order.
+draw_index <- function(fit) {
+  sim <- if (isS4(fit$fit)) fit$fit@sim
+  if (length(sim$samples) == 0L) {
+    abort_irt("The model holds no posterior draws.")
+  }
+  saved <- vapply(sim$samples, function(chain) length(chain[[1L]]), 1L)
+  warmup <- as.integer(sim$warmup2[1L] %||% 0L)
+  list(
+    chains = sim$samples, variables = names(sim$samples[[1L]]),
+    chain = rep(seq_along(saved), saved - warmup) - 1L,
+    iteration = sequence(saved - warmup, from = warmup)
+  )
+}
+
+# A matrix of draws x variables, both given by position.
+gather_draws <- function(index, ids, variables = seq_along(index$variables)) {
+  cpp_gather_draws(
+    index$chains, index$chain[ids], index$iteration[ids], variables - 1L
+  )
+}
+
+# The fit with one chain of these draws of all its variables, and without its
+# compiled model.
+with_draws <- function(fit, draws) {
+  sim <- fit$fit@sim
+  chain <- lapply(seq_len(ncol(draws)), function(j) draws[, j])
+  sim$samples <- list(rlang::set_names(chain, names(sim$samples[[1L]])))
+  sim[c("chains", "thin")] <- 1L
+  sim[c("warmup", "warmup2")] <- 0L
+  sim[c("iter", "n_save")] <- nrow(draws)
+  sim$permutation <- list(seq_len(nrow(draws)))
+  fit$fit@sim <- sim
+  attr(fit$fit, "stanmodel") <- NULL
+  fit$fit@.MISC <- emptyenv()
+  fit$criteria <- list()
+  fit
+}
+
+# brms's own account of the model, for two draws. In the first, each variable's
+# value is its position, so wherever brms puts a parameter, that draw says which
+# it is, and no name is ever parsed. The second is the fit's first real draw.
+probe_model <- function(fit, index) {
+  draws <- rbind(seq_along(index$variables), gather_draws(index, 1L))
+  ask_brms(brms::prepare_predictions(with_draws(fit, draws)))
+}
+
+ask_brms <- function(answer) {
+  withCallingHandlers(answer, error = function(cause) {
+    abort_irt("brms could not predict from this model.", parent = cause)
+  })
+}

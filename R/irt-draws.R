@@ -1,0 +1,179 @@
+#' Posterior draws from any program
+#'
+#' Wraps the posterior predictions of a model on long data, so that every check
+#' for a `brmsfit` can run on them. The arrays are checked once and never
+#' copied.
+#'
+#' @param epred Numeric array of category probabilities, draws x rows x
+#'   categories, with 0 for categories that an item lacks. For binary items it
+#'   may be a draws x rows matrix of the probability of the higher category.
+#'   This is what [brms::posterior_epred()] returns.
+#' @param yrep Optional numeric matrix of replicated responses, draws x rows, as
+#'   from [brms::posterior_predict()]. It is used as it is under
+#'   `method = "theta"`. Otherwise replicates are drawn from `epred`.
+#' @param response Vector of the observed responses, one per row: numbers,
+#'   logicals, or an ordered factor with one level per category. A row whose
+#'   response is `NA` takes no part.
+#' @param person,item Vectors of labels, one per row.
+#' @param lowest Whole number: the code of the first category in `response` and
+#'   `yrep`. By default 1 for an array and 0 for a matrix.
+#' @return An object of class `irt_draws`.
+#' @seealso [q3_statistic()], [subscore_residuals()], [item_fit()]
+#' @examples
+#' set.seed(1)
+#' rows <- expand.grid(person = 1:100, item = 1:5)
+#' logits <- rnorm(100)[rows$person] - (rows$item - 3) / 2
+#' epred <- t(replicate(50, plogis(logits + rnorm(500, sd = 0.1))))
+#' draws <- irt_draws(
+#'   epred,
+#'   response = rbinom(500, 1, plogis(logits)),
+#'   person = rows$person, item = rows$item
+#' )
+#' q3_statistic(draws)
+#' @export
+irt_draws <- function(epred, yrep = NULL, response, person, item,
+                      lowest = NULL) {
+  absent <- c(
+    response = missing(response), person = missing(person), item = missing(item)
+  )
+  if (any(absent)) {
+    abort_irt("{.arg {names(which(absent))}} must be given, by name.")
+  }
+  epred <- check_epred_shape(epred)
+  check_row_vectors(ncol(epred), response, person, item)
+  lowest <- lowest %||% if (is.matrix(epred)) 0L else 1L
+  lowest <- check_count(lowest, min = -1e6)
+  score <- response_scores(response, lowest, n_categories_of(epred))
+  support <- scan_probabilities(epred, used = !is.na(score))
+  check_yrep(yrep, epred, lowest, used = !is.na(score))
+  rows <- labelled_rows(score, person, item, support$top, support$bottom)
+  structure(
+    list(
+      format_version = format_version, epred = epred, yrep = yrep,
+      lowest = lowest, rows = widen_to_responses(rows)
+    ),
+    class = "irt_draws"
+  )
+}
+
+#' @export
+print.irt_draws <- function(x, ...) {
+  cat(sprintf(
+    "<irt_draws> %s draws of %s responses by %s persons to %s items%s\n",
+    big_number(nrow(x$epred)), big_number(sum(!is.na(x$rows$score))),
+    big_number(length(x$rows$persons)), big_number(length(x$rows$items)),
+    if (is.null(x$yrep)) "" else ", with replicates"
+  ))
+  invisible(x)
+}
+
+n_categories_of <- function(epred) {
+  if (is.matrix(epred)) 2L else dim(epred)[3L]
+}
+
+describe_shape <- function(x) {
+  paste(dim(x) %||% length(x), collapse = " x ")
+}
+
+check_epred_shape <- function(epred) {
+  if (!is.numeric(epred) || !length(dim(epred)) %in% 2:3) {
+    abort_argument("epred", "a numeric matrix or 3-dimensional array", epred)
+  }
+  if (length(epred) == 0L || n_categories_of(epred) < 2L) {
+    abort_irt("{.arg epred} is {describe_shape(epred)}, but needs at least one
+               draw, one row and two categories.")
+  }
+  if (!is.double(epred)) storage.mode(epred) <- "double"
+  epred
+}
+
+check_row_vectors <- function(n_rows, response, person, item) {
+  vectors <- list(response = response, person = person, item = item)
+  for (name in names(vectors)) {
+    values <- vectors[[name]]
+    if (!is.atomic(values)) abort_argument(name, "a vector", values)
+    if (length(values) != n_rows) {
+      abort_irt("{.arg {name}} has {length(values)} value{?s}, but {.arg epred}
+                 has {n_rows} row{?s} of data in its second dimension.")
+    }
+    if (name != "response" && anyNA(values)) {
+      abort_irt("{.arg {name}} is missing in row {which.max(is.na(values))}.")
+    }
+  }
+}
+
+response_scores <- function(response, lowest, n_categories) {
+  if (has_word_levels(response) || is_binary_factor(response, n_categories)) {
+    return(factor_scores(response, n_categories))
+  }
+  values <- column_values(response, "response")
+  codes <- lowest + seq_len(n_categories) - 1L
+  row <- which(!values %in% codes & !is.na(values))[1L]
+  if (!is.na(row)) {
+    abort_irt(c(
+      "{.arg response} is {values[row]} in row {row}, but the categories of
+       {.arg epred} run from {min(codes)} to {max(codes)}.",
+      i = "Set {.arg lowest} to the code of the first category."
+    ))
+  }
+  values - lowest
+}
+
+is_binary_factor <- function(response, n_categories) {
+  is.factor(response) && n_categories == 2L && nlevels(response) == 2L
+}
+
+factor_scores <- function(response, n_categories) {
+  if (nlevels(response) != n_categories) {
+    abort_irt("{.arg response} has {nlevels(response)} levels, but {.arg epred}
+               has {n_categories} categories.")
+  }
+  as.integer(response) - 1L
+}
+
+# Returns each row's `bottom` and `top` category with any probability.
+scan_probabilities <- function(epred, used = TRUE, draw_ids = NULL,
+                               what = "`epred`") {
+  scan <- cpp_scan_probabilities(epred, ncol(epred))
+  row <- which(scan$bad_draw >= 0L & used)[1L]
+  if (!is.na(row)) {
+    draw <- scan$bad_draw[row] + 1L
+    abort_irt(c(
+      "{what} must hold probabilities, but for draw {(draw_ids[draw]) %||% draw}
+       and row {row} it has {signif(values_at(epred, draw, row), 4)}.",
+      i = "They must lie from 0 to 1, and sum to 1 over the categories."
+    ))
+  }
+  scan
+}
+
+values_at <- function(epred, draw, row) {
+  if (is.matrix(epred)) epred[draw, row] else epred[draw, row, ]
+}
+
+check_yrep <- function(yrep, epred, lowest, used) {
+  if (is.null(yrep)) {
+    return()
+  }
+  if (!is.numeric(yrep)) abort_argument("yrep", "a numeric matrix", yrep)
+  if (!identical(unname(dim(yrep)), unname(dim(epred)[1:2]))) {
+    abort_irt("{.arg yrep} is {describe_shape(yrep)}, but {.arg epred} is
+               {describe_shape(epred)}. Their draws and rows must agree.")
+  }
+  highest <- lowest + n_categories_of(epred) - 1L
+  bad_draw <- cpp_scan_categories(yrep, lowest, highest) + 1L
+  row <- which(bad_draw > 0L & used)[1L]
+  if (!is.na(row)) {
+    abort_irt("{.arg yrep} is {yrep[bad_draw[row], row]} for draw
+               {bad_draw[row]} and row {row}, but the categories run from
+               {lowest} to {highest}.")
+  }
+}
+
+# A response with probability 0 stays within its row's range, where it counts as
+# an extreme residual. Every row has at least two categories.
+widen_to_responses <- function(rows) {
+  rows$top <- pmax(rows$top, rows$score, 1L, na.rm = TRUE)
+  rows$bottom <- pmin(rows$bottom, rows$score, na.rm = TRUE)
+  rows
+}

@@ -1,0 +1,58 @@
+#' Limits of size
+#'
+#' A request beyond these limits is refused at once, with its size and a cure.
+#'
+#' | What | Limit | Cure |
+#' |---|---|---|
+#' | Values kept: pairs, cells or items times draws | 200 million | Lower `ndraws_use` or `iterations` |
+#' | Rows of a result with `summary = FALSE` | 50 million | The same, or `summary = TRUE` |
+#' | Items in Q3 | 3,000 | Check the items in parts |
+#' | Cells in a table of subscores | 5 million | Use fewer subscales |
+#' | Categories in a conditional fit | 10,000 | Fit the items in parts |
+#'
+#' Persons and responses have no limit but memory: draws are taken in chunks,
+#' and what is computed per person is added up as it goes.
+#' @name limits
+NULL
+
+size_limits <- c(
+  kept_values = 2e8, result_rows = 5e7, q3_items = 3000, cells = 5e6,
+  categories = 1e4
+)
+
+# `what` and `cure` are cli markup, evaluated in the caller.
+check_size <- function(size, limit, what, cure, envir = parent.frame()) {
+  if (size > size_limits[[limit]]) {
+    excess <- sprintf(
+      ": %s in all, where the limit is %s.",
+      big_number(size), big_number(size_limits[[limit]])
+    )
+    abort_irt(
+      c(paste0(what, excess), i = cure),
+      class = "irtcheck_size_error", .envir = envir
+    )
+  }
+}
+
+draws_argument <- function(source) {
+  if (source$bootstrap) "iterations" else "ndraws_use"
+}
+
+check_kept_size <- function(spec, source) {
+  if (is.null(spec$digest)) {
+    check_size(
+      as.double(spec$n_units) * length(source$ids), "kept_values",
+      "{big_number(spec$n_units)} {spec$units} times
+       {big_number(length(source$ids))} draws are too many to keep",
+      "Lower {.arg {draws_argument(source)}}."
+    )
+  }
+}
+
+check_long_result <- function(n_units, source) {
+  check_size(
+    as.double(n_units) * length(source$ids), "result_rows",
+    "The result would have too many rows, one for each draw and unit",
+    "Lower {.arg {draws_argument(source)}}, or ask for the summary."
+  )
+}

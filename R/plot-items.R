@@ -1,0 +1,32 @@
+# Each item's infit against the range of its replicates.
+
+#' @export
+autoplot.irtcheck_item_fit <- function(object, ...) {
+  check_columns(object, c("item", "infit", "p_adj"))
+  range <- result_info(object)$range
+  items <- data.frame(
+    item = factor(object$item, rev(unique(object$item))),
+    infit = object$infit, flag = flag_factor(is_flagged(object$p_adj)),
+    range[match(object$item, range$item), c("low", "high")]
+  )
+  many <- nrow(items) > 40L
+  ggplot2::ggplot(items, ggplot2::aes(.data$infit, .data$item)) +
+    ggplot2::geom_vline(xintercept = 1, colour = "grey75") +
+    ggplot2::geom_linerange(
+      ggplot2::aes(xmin = .data$low, xmax = .data$high),
+      colour = irt_colours[["replicated"]], alpha = 0.5,
+      linewidth = if (many) 1 else 3, na.rm = TRUE
+    ) +
+    flagged_points(size = if (many) 1.3 else 2.5) +
+    ggplot2::scale_y_discrete(NULL, labels = shorten_labels) +
+    ggplot2::labs(
+      title = "Item fit", x = "Infit (above 1: noisier than expected)",
+      caption = "Bars hold 95% of the replicates. Flagged items have an
+adjusted p of at most 0.05."
+    ) +
+    theme_irt() +
+    ggplot2::theme(
+      axis.text.y = ggplot2::element_text(size = axis_text_size(nrow(items))),
+      legend.position = "top"
+    )
+}

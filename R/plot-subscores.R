@@ -1,0 +1,80 @@
+# The table of subscores as a heatmap.
+
+#' @export
+autoplot.irtcheck_subscores <- function(object, ...) {
+  check_columns(object, c("t1", "t2", "residual", "p_adj"))
+  plot_cells(object, result_info(object)$subscales, is_flagged(object$p_adj)) +
+    ggplot2::labs(
+      title = "Subscores given the total",
+      caption = "Outlined cells have an adjusted p of at most 0.05.
+Grey cells are certain, impossible or too sparse."
+    )
+}
+
+# Tiles filled by residual, or by count if `color_by` is "n". Their labels show
+# the unclipped residual, where there is room.
+plot_cells <- function(cells, subscales, marked, color_by = "residual",
+                       limits = NULL, always_label = FALSE) {
+  n_subscales <- length(subscore_columns(cells))
+  if (n_subscales > 3L) {
+    abort_irt(c(
+      "A plot can show two or three subscales, but there are {n_subscales}.",
+      i = "Read the table, or check the subscales in pairs."
+    ))
+  }
+  cells <- as.data.frame(cells)
+  cells$fill <- if (color_by == "n") cells$observed else cells$residual
+  cells$fill[is.na(cells$residual)] <- NA
+  n_panels <- max(1L, length(unique(cells[["t3"]])))
+  across <- (max(cells$t2) + 1) * ceiling(sqrt(n_panels))
+  size <- min(3.2, 42 / across, 70 / (max(cells$t1) + 1))
+  ggplot2::ggplot(cells, ggplot2::aes(.data$t2, .data$t1)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$fill)) +
+    outline_tiles(cells[marked, ], thin = across > 30) +
+    label_residuals(size, shown = always_label || size >= 1.7) +
+    cell_fill(color_by, limits) +
+    cell_axes(subscales) +
+    theme_irt() +
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank())
+}
+
+label_residuals <- function(size, shown) {
+  if (shown) {
+    ggplot2::geom_text(
+      ggplot2::aes(label = format_residuals(.data$residual, 1L, "")),
+      size = size, colour = irt_colours[["ink"]]
+    )
+  }
+}
+
+# Adding 0 turns a rounded -0 into 0.
+format_residuals <- function(residual, digits, na) {
+  text <- formatC(round(residual, digits) + 0, format = "f", digits = digits)
+  replace(text, is.na(residual), na)
+}
+
+cell_fill <- function(color_by, limits) {
+  if (color_by == "residual") {
+    return(scale_fill_signed("Residual", limits %||% c(-5, 5)))
+  }
+  ggplot2::scale_fill_gradient(
+    name = "Persons", limits = limits, oob = clip_to_range,
+    low = "#F2F8FC", high = "#4A9CCB", na.value = irt_colours[["missing"]]
+  )
+}
+
+cell_axes <- function(subscales) {
+  title <- function(d) {
+    name <- names(subscales)[d]
+    about <- if (name == d) toString(subscales[[d]], width = 40L) else name
+    sprintf("t%d: %s", d, shorten_labels(about, 44L))
+  }
+  whole <- function(range) unique(round(pretty(range, 8L)))
+  list(
+    ggplot2::scale_x_continuous(title(2L), breaks = whole, expand = c(0, 0)),
+    ggplot2::scale_y_continuous(title(1L), breaks = whole, expand = c(0, 0)),
+    if (length(subscales) == 3L) {
+      ggplot2::facet_wrap("t3", labeller = ggplot2::label_both)
+    }
+  )
+}

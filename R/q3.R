@@ -1,0 +1,135 @@
+#' Find locally dependent items with Q3
+#'
+#' Yen's (1984) Q3 is the correlation of two items' residuals. If it is higher
+#' than in data replicated from the model, the two items share something that
+#' the model leaves out, such as their wording or a common passage.
+#'
+#' A residual is the score less its expectation, and a pair's correlation runs
+#' over the persons who answered both items. Where a person has several rows
+#' for one item, as with a rater who scores several criteria, their residuals
+#' are averaged.
+#'
+#' For posterior draws, Q3 is computed in each draw for the data and for one
+#' replicate. For wide data the Rasch or partial credit model is fitted by
+#' [fit_irt()], and the replicates come from a parametric bootstrap that refits
+#' each one.
+#'
+#' @section Which pairs to believe:
+#' Go by `p_adj`, which allows for the number of pairs: on data that fit, the
+#' chance that any pair has `p_adj <= 0.05` is 5% under
+#' `method = "conditional"`. Under `"theta"` it is lower, most of all with few
+#' items, because the abilities were estimated from the same responses; some
+#' real dependence is then missed. `ppp > 0.95` screens one pair at a time, and
+#' in a long test some pairs pass it by chance.
+#'
+#' @section brms models:
+#' The families `bernoulli`, `acat`, `cumulative`, `sratio` and `cratio` with a
+#' logit or probit link and linear predictors are computed from the parameter
+#' draws, which is fastest. Other links, non-linear models and custom families
+#' are predicted by brms, a block of draws at a time. A custom family's
+#' `posterior_epred()` must return category probabilities.
+#'
+#' @param model A `brmsfit` on long data, an [irt_draws()], a matrix or data
+#'   frame of responses (see [wide_data]), or a [fit_irt()].
+#' @param fit Another name for `model`.
+#' @inheritParams draws_input
+#' @inheritParams fit_input
+#' @inheritParams execution
+#' @inheritParams wide_data
+#' @return A tibble with one row per pair, largest `q3_diff` first:
+#'   * `item_1`, `item_2`: the items, the earlier one first.
+#'   * `q3_obs`, `q3_rep`, `q3_diff`: the means over draws of the observed Q3,
+#'     the replicated Q3 and their difference.
+#'   * `ppp`: the share of draws in which the observed Q3 is the higher.
+#'   * `q3_obs_q025` to `q3_diff_q995`: the 2.5%, 97.5%, 0.5% and 99.5%
+#'     quantiles. Those of `q3_obs` are `NA` for a bootstrap.
+#'   * `n`: the persons who count for both items. Below 3 the pair is `NA`.
+#'   * `p_adj`: the one-sided max-T p-value, small for dependence.
+#'
+#'   With `summary = FALSE` the columns are `draw`, `item_pair`, `item_1`,
+#'   `item_2`, `q3` and `q3_rep`.
+#'
+#'   For a bootstrap, `attr(x, "info")$q3_star` holds the largest less the mean
+#'   Q3, with its 5% critical value and p-value (Christensen, Makransky and
+#'   Horton 2017). `plot()` draws the pairs as a heatmap.
+#' @references
+#' Yen, W. M. (1984). Effects of local item dependence on the fit and equating
+#' performance of the three-parameter logistic model. *Applied Psychological
+#' Measurement, 8*, 125-145.
+#'
+#' Christensen, K. B., Makransky, G., and Horton, M. (2017). Critical values for
+#' Yen's Q3. *Applied Psychological Measurement, 41*, 178-194.
+#' @seealso [q3_post()] for each pair's distributions, and [limits].
+#' @examples
+#' set.seed(1)
+#' responses <- outer(rnorm(300), seq(-1, 1, 0.4), "-") + rlogis(1800) > 0
+#' responses[1:100, 2] <- responses[1:100, 1]
+#' q3 <- q3_statistic(responses)
+#' q3
+#' plot(q3)
+#' @export
+q3_statistic <- function(model, ..., fit) {
+  if (missing(fit)) UseMethod("q3_statistic")
+  if (missing(model)) q3_statistic(fit, ...) else q3_statistic(fit, model, ...)
+}
+
+#' @rdname q3_statistic
+#' @export
+q3_statistic.brmsfit <- function(model, item_var = item, person_var = id,
+                                 ndraws_use = NULL, method = "theta",
+                                 summary = TRUE, draw_ids = NULL,
+                                 cores = getOption("mc.cores", 1),
+                                 future = FALSE, ...) {
+  check_no_dots(...)
+  source <- draws_source(
+    model, rlang::enquo(item_var), rlang::enquo(person_var),
+    ndraws_use, draw_ids
+  )
+  run_q3(source, check_method(method), summary, execution(cores, future))
+}
+
+#' @rdname q3_statistic
+#' @export
+q3_statistic.irt_draws <- q3_statistic.brmsfit
+
+#' @rdname q3_statistic
+#' @export
+q3_statistic.default <- function(model, iterations = 1000, method = NULL,
+                                 summary = TRUE, id = NULL, max_score = NULL,
+                                 cores = getOption("mc.cores", 1),
+                                 future = FALSE, ...) {
+  check_no_dots(...)
+  fit <- as_irt_fit(model, id, max_score)
+  method <- fit_method(fit, method)
+  source <- bootstrap_source(fit, method, check_count(iterations))
+  run_q3(source, method, summary, execution(cores, future))
+}
+
+run_q3 <- function(source, method, summary, execution) {
+  if (!check_flag(summary)) {
+    check_long_result(choose(length(source$rows$items), 2L), source)
+  }
+  run <- run_statistics(source, list(q3 = q3_spec), method, execution)
+  q3_result(source, run, summary)
+}
+
+q3_spec <- function(layout) {
+  if (layout$n_items < 2L) abort_irt("Q3 needs at least two items.")
+  check_size(
+    layout$n_items, "q3_items", "There are too many items for a table of pairs",
+    "Check that {.arg item_var} names the items, or check them in parts."
+  )
+  if (has_repeated_rows(layout)) {
+    inform_irt("Some persons have several rows for one item. Their residuals
+                were averaged for Q3.")
+  }
+  pairs <- shared_pairs(layout)
+  c(pairs, list(
+    kind = "q3", outputs = c("q3", "q3_rep"), n_units = length(pairs$first),
+    units = "pairs"
+  ))
+}
+
+has_repeated_rows <- function(layout) {
+  !all(which(diff(layout$item) == 0L) %in% layout$start)
+}

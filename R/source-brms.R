@@ -1,0 +1,126 @@
+# From a brmsfit to its responses and the fastest source that serves it.
+
+ordinal_families <- c("acat", "cumulative", "sratio", "cratio")
+
+brms_source <- function(fit, item_var, person_var) {
+  check_installed("brms", "to check a brmsfit")
+  if (brms::is.mvbrmsformula(fit$formula)) {
+    abort_irt("The model has several responses, but this check needs one.")
+  }
+  item <- model_variable(fit$data, item_var, "item_var")
+  person <- model_variable(fit$data, person_var, "person_var")
+  if (item == person) {
+    abort_irt("{.arg item_var} and {.arg person_var} are both {.val {item}}.")
+  }
+  index <- draw_index(fit)
+  prep <- probe_model(fit, index)
+  check_family(prep)
+  check_plain_responses(prep$data)
+  coding <- response_coding(fit, index, prep)
+  model <- list(
+    fit = fit, index = index, prep = prep, lowest = coding$lowest,
+    rows = labelled_rows(
+      coding$score, fit$data[[person]], fit$data[[item]], coding$top
+    )
+  )
+  parameter_source(model) %||% brms_block_source(model)
+}
+
+# The name of a column, from a bare name, a string, or a variable holding one.
+model_variable <- function(data, quosure, arg) {
+  name <- if (rlang::quo_is_symbol(quosure)) rlang::as_name(quosure)
+  if (!isTRUE(name %in% names(data))) {
+    value <- tryCatch(rlang::eval_tidy(quosure), error = function(e) NULL)
+    name <- if (rlang::is_string(value)) value else rlang::as_label(quosure)
+  }
+  if (!name %in% names(data)) {
+    abort_irt(c(
+      "{.arg {arg}} is {.val {name}}, which is not in the model's data.",
+      i = "brms keeps only the variables of the formula: {.val {names(data)}}."
+    ))
+  }
+  name
+}
+
+check_family <- function(prep) {
+  families <- if (is.null(prep$family$mix)) list(prep$family) else prep$family$mix
+  for (family in families) {
+    if (!has_ordered_categories(family, prep$data)) {
+      abort_irt(c(
+        "The {.val {family$name %||% family$family}} family has no ordered
+         categories, so its responses have no score to check.",
+        i = "Use {.val {c('bernoulli', ordinal_families)}}, or a custom family
+             of whole numbers."
+      ), class = "irtcheck_family_error")
+    }
+  }
+}
+
+has_ordered_categories <- function(family, data) {
+  switch(family$family,
+    custom = identical(family$type, "int"),
+    binomial = all(data$trials == 1L),
+    family$family %in% c("bernoulli", ordinal_families, "hurdle_cumulative")
+  )
+}
+
+check_plain_responses <- function(data) {
+  found <- c(
+    "case weights" = any(data[["weights"]] != 1),
+    "censored responses" = !is.null(data[["cens"]]),
+    "truncated responses" = !is.null(data[["lb"]] %||% data[["ub"]])
+  )
+  if (any(found)) {
+    abort_irt(c(
+      "The model has {names(which(found))}, which these checks cannot allow
+       for.",
+      i = "Fit it with one plain row for each response."
+    ))
+  }
+}
+
+# The responses as brms coded them, but from 0, and each row's top category.
+response_coding <- function(fit, index, prep) {
+  response <- as.vector(prep$data$Y)
+  if (!is.null(prep$old_order)) response <- response[prep$old_order]
+  if (prep$family$family %in% c("bernoulli", "binomial")) {
+    return(list(score = response, top = 1L, lowest = 0L))
+  }
+  if (prep$family$family %in% ordinal_families && is.null(prep$old_order)) {
+    top <- threshold_layout(prep)$n_steps
+    return(list(score = response - 1L, top = top, lowest = 1L))
+  }
+  coding_from_predictions(fit, index, prep, response)
+}
+
+# Each row's `first` threshold and number of steps. A Bernoulli response has one
+# step, at a threshold of 0.
+threshold_layout <- function(prep) {
+  ranges <- prep$thres$Jthres
+  if (is.null(ranges)) {
+    n_steps <- ncol(prep$thres[["thres"]]) %||% 1L
+    return(list(first = rep(1L, prep$nobs), n_steps = n_steps))
+  }
+  ranges <- unname(ranges)
+  list(
+    first = as.integer(ranges[, 1L]), n_steps = ranges[, 2L] - ranges[, 1L] + 1L
+  )
+}
+
+# For other families, the predictions show what the categories are.
+coding_from_predictions <- function(fit, index, prep, response) {
+  ids <- utils::head(seq_along(index$chain), 16L)
+  epred <- predict_probabilities(with_draws(fit, gather_draws(index, ids)))
+  from_zero <- is.matrix(epred) || min(response) == 0L ||
+    grepl("^hurdle_", prep$family$name %||% prep$family$family)
+  score <- response - !from_zero
+  if (any(score < 0L | score >= n_categories_of(epred))) {
+    abort_irt(c(
+      "The responses run from {min(response)} to {max(response)}, but the
+       family's {.fn posterior_epred} gives {n_categories_of(epred)} categories.",
+      i = "It must return an array of draws x rows x category probabilities."
+    ), class = "irtcheck_family_error")
+  }
+  top <- pmax(scan_predictions(epred, ids)$top, score, 1L)
+  list(score = score, top = top, lowest = as.integer(!from_zero))
+}

@@ -1,0 +1,69 @@
+// Bindings of conditional maximum likelihood. A `scale` is a list with the
+// fields of irt::cml::Scale.
+#include "bindings.h"
+#include "core/cml/fit.h"
+#include "core/cml/likelihood.h"
+#include "core/cml/replicates.h"
+
+namespace {
+
+Rcpp::NumericVector flatten(const irt::cml::Weights& values) {
+  return {values.data(), values.data() + values.size()};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fit_cml(SEXP layout, SEXP scale) {
+  const irt::Layout rows(irt::as_fields(layout));
+  const irt::cml::Scale items(rows, irt::as_fields(scale));
+  const irt::cml::Counts counts = items.count(rows.score);
+  irt::cml::Fit fit;
+  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+    fit = irt::cml::fit(items, counts, cancellation);
+  });
+  return Rcpp::List::create(
+      Rcpp::Named("log_weights") = flatten(fit.log_weights),
+      Rcpp::Named("counts") = flatten(counts.categories),
+      Rcpp::Named("log_lik") = fit.log_likelihood,
+      Rcpp::Named("iterations") = fit.iterations,
+      Rcpp::Named("converged") = fit.converged);
+}
+
+// The information at the scale's log-weights.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_cml_information(SEXP layout, SEXP scale) {
+  const irt::Layout rows(irt::as_fields(layout));
+  const irt::cml::Scale items(rows, irt::as_fields(scale));
+  Rcpp::NumericMatrix information(items.start().size(), items.start().size());
+  const irt::MatrixSpan<double> out = irt::writable(information);
+  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+    const irt::cml::Counts counts = items.count(rows.score);
+    irt::cml::Likelihood(items, counts, cancellation)
+        .add_information(items.start(), out);
+  });
+  return information;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_refit_cml(SEXP layout, SEXP scale, SEXP scores,
+                                  int cores) {
+  const irt::Layout rows(irt::as_fields(layout));
+  const irt::cml::Scale items(rows, irt::as_fields(scale));
+  Rcpp::NumericMatrix log_weights(Rf_nrows(scores), items.start().size());
+  irt::cml::refit(rows, items, irt::double_matrix(scores),
+                  irt::writable(log_weights), irt::threads(cores));
+  return log_weights;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_martin_lof(SEXP layout, const Rcpp::List& scales,
+                                   SEXP scores, int cores) {
+  const irt::Layout rows(irt::as_fields(layout));
+  std::vector<irt::cml::Scale> parts;
+  for (SEXP scale : scales) {
+    parts.emplace_back(rows, irt::as_fields(scale));
+  }
+  return irt::cml::martin_lof(rows, parts, irt::double_matrix(scores),
+                              irt::threads(cores));
+}

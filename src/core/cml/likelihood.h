@@ -1,0 +1,54 @@
+// The conditional likelihood, in terms of one log-weight per category. Adding a
+// constant to an item's weights, or k times a constant to every category k,
+// changes nothing; the gradient has no part in those directions.
+#pragma once
+
+#include <functional>
+
+#include "core/cml/scale.h"
+#include "core/parallel.h"
+#include "core/tilt.h"
+#include "core/total_table.h"
+
+namespace irt::cml {
+
+class Likelihood {
+ public:
+  Likelihood(const Scale& scale, const Counts& counts,
+             const Cancellation& cancellation)
+      : scale_(scale), counts_(counts), cancellation_(cancellation) {}
+
+  // The log-likelihood. Its gradient is observed less expected counts.
+  double evaluate(const Weights& log_weights, std::vector<double>& gradient);
+
+  // Adds the Fisher information to `out`, categories x categories.
+  void add_information(const Weights& log_weights, MatrixSpan<double> out);
+
+ private:
+  using Table = portable::TotalTable<double>;
+  using Groups = Span<const ScoreGroup>;
+
+  // Groups with the same items, whose totals `table_` holds under this tilt.
+  using BandVisitor = std::function<void(Groups, const portable::Tilt&)>;
+
+  void normalise(const Weights& log_weights);
+  void for_each_band(const BandVisitor& visit);
+  void split_into_bands(Groups groups, const BandVisitor& visit);
+  bool tabulate(Groups groups);
+  void select(const Weights& all, int item_set, Weights& selected) const;
+  void expect(Groups groups);
+  std::vector<int> columns_of(int item_set) const;
+  void add_products(Groups groups, MatrixSpan<double> out);
+
+  const Scale& scale_;
+  const Counts& counts_;
+  const Cancellation& cancellation_;
+  Weights all_probabilities_;
+  Weights all_logs_;
+  Weights probabilities_;  // Of the present band's items.
+  Weights expected_;
+  Table table_;
+  Table::Flow flow_;
+};
+
+}  // namespace irt::cml

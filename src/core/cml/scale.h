@@ -1,0 +1,64 @@
+// The sufficient statistics of the Rasch or partial credit model, for all items
+// or for a subscale.
+#pragma once
+
+#include <vector>
+
+#include "core/categories.h"
+#include "core/layout.h"
+
+namespace irt::cml {
+
+using Weights = portable::ByCategory<double>;
+
+// The persons who answered one set of items and have one total.
+struct ScoreGroup {
+  int item_set;
+  int total;
+  double n_persons;
+};
+
+// Persons whose total fixes their responses add nothing to the conditional
+// likelihood, and are not counted.
+struct Counts {
+  Weights categories;
+  std::vector<ScoreGroup> groups;  // By item set, then by total.
+};
+
+class Scale {
+ public:
+  // Fields: the scale's `items` in the layout, in rising order, with their
+  // `n_categories` and `log_weights`, at which fits start (-Inf for a category
+  // that cannot occur). `step` is optional: roughly the inverse of the
+  // information, which makes refits converge in a few steps.
+  Scale(const Layout& layout, const Fields& fields);
+
+  // `scores` are in the layout's order.
+  Counts count(Span<const int> scores) const;
+
+  const std::vector<int>& item_set(int index) const { return sets_[index].items; }
+  const Weights& start() const { return start_; }
+  MatrixSpan<const double> step() const { return step_; }
+
+  // The sum of person p's scores on this scale.
+  int subscore(int p, Span<const int> scores) const;
+
+ private:
+  struct ItemSet {
+    std::vector<int> items;
+    int lowest_total = 0;
+    int highest_total = 0;
+  };
+
+  std::vector<int> answered_by(int p) const;
+  ItemSet with_range(const std::vector<int>& items) const;
+
+  const Layout& layout_;
+  MatrixSpan<const double> step_;
+  Weights start_;
+  std::vector<int> position_;  // In the scale, by item of the layout; or -1.
+  std::vector<ItemSet> sets_;
+  std::vector<int> set_of_person_;
+};
+
+}  // namespace irt::cml

@@ -1,0 +1,29 @@
+#include "core/correlate.h"
+
+#include "core/engine/pair_sums.h"
+
+namespace irt {
+
+void correlate_residuals(const Layout& layout, const Fields& pairs,
+                         MatrixSpan<const double> residuals,
+                         MatrixSpan<double> out, const Threads& threads) {
+  using portable::kLanes;
+  const int n_replicates = static_cast<int>(residuals.n_rows());
+  const auto correlate = [&](std::size_t task, const Cancellation& stop) {
+    const portable::Pack pack(static_cast<int>(task) * kLanes, n_replicates);
+    portable::PairCorrelator correlator(layout, pairs, 1);
+    portable::Buffer<portable::Vec> values;
+    for (int p = 0; p < layout.n_persons(); ++p) {
+      stop.check();
+      values.make_room(layout.n_rows(p));
+      for (int i = 0; i < layout.n_rows(p); ++i) {
+        values[i] = pack.load(residuals, layout.input_row[layout.start[p] + i]);
+      }
+      correlator.add(p, 0, values.data());
+    }
+    correlator.store(0, pack, out);
+  };
+  threads.for_each((n_replicates + kLanes - 1) / kLanes, correlate);
+}
+
+}  // namespace irt

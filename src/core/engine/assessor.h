@@ -1,0 +1,208 @@
+// Between sources and statistics: works out a person's expected responses and a
+// replicate, given the draw's parameters or given the total score as well.
+#pragma once
+
+#include "core/engine/source.h"
+#include "core/engine/statistic.h"
+#include "core/random.h"
+#include "core/tilt.h"
+
+namespace irt::IRT_ISA {
+
+// A block's `yrep` (draws x input rows, counting from `lowest`) is used in
+// place of drawing replicates.
+class Assessor {
+ public:
+  Assessor(const Job& job, const Pack& pack, Source& source)
+      : job_(job),
+        layout_(job.layout),
+        pack_(pack),
+        source_(source),
+        real_yrep_(job.block.matrices["yrep"]),
+        integer_yrep_(job.block.integer_matrices["yrep"]) {
+    if (has_given_replicates()) {
+      lowest_ = job.block.integers["lowest"][0];
+    }
+    for (int lane = 0; lane < kLanes; ++lane) {
+      draw_ids_[lane] = job.draw_ids[pack.draw(lane)];
+    }
+    person_.table = job.conditional ? &table_ : nullptr;
+  }
+
+  // Persons must come in the layout's order.
+  const Person& assess(int p) {
+    point_at(p);
+    if (!person_.informative) {
+      expect_what_was_observed();
+      return person_;
+    }
+    if (!person_.same_expectations) {
+      source_.fill(p, person_.model);
+      if (job_.conditional) {
+        condition_on_total();
+      }
+      find_moments();
+    }
+    replicate();
+    return person_;
+  }
+
+ private:
+  using Stream = RandomStream<Bits, Doubles>;
+
+  bool has_given_replicates() const {
+    return !real_yrep_.empty() || !integer_yrep_.empty();
+  }
+
+  void point_at(int p) {
+    const int first = layout_.start[p];
+    const int n_rows = layout_.n_rows(p);
+    person_.index = p;
+    person_.informative = layout_.informative[p] != 0;
+    person_.same_expectations = layout_.reuses_table[p] != 0;
+    person_.items = &layout_.item[first];
+    person_.scores = &layout_.score[first];
+    const int* shape = &layout_.n_categories[first];
+    if (n_rows == person_.n_rows() &&
+        std::equal(shape, shape + n_rows, shape - n_rows)) {
+      return;
+    }
+    person_.model.clear();
+    for (int i = 0; i < n_rows; ++i) {
+      person_.model.add_item(shape[i]);
+    }
+    person_.mean.make_room(n_rows);
+    person_.variance.make_room(n_rows);
+    person_.replicate.make_room(n_rows);
+    running_sums_.make_room(person_.model.size());
+  }
+
+  void expect_what_was_observed() {
+    person_.given_total.shape_like(person_.model);
+    for (int i = 0; i < person_.n_rows(); ++i) {
+      for (int k = 0; k < person_.model.n_categories(i); ++k) {
+        person_.model[i][k] = k == person_.scores[i] ? 1.0 : 0.0;
+        person_.given_total[i][k] = person_.model[i][k];
+      }
+      person_.mean[i] = static_cast<double>(person_.scores[i]);
+      person_.replicate[i] = person_.mean[i];
+      person_.variance[i] = 0.0;
+    }
+  }
+
+  void condition_on_total() {
+    const int total = layout_.total[person_.index];
+    table_.build(person_.model, total, total);
+    if (!all_less(kSmallestSafeTotal, table_.probability(total))) {
+      tilt_lanes(total);
+    }
+    table_.reset(flow_);
+    table_.enter(flow_, total, 1.0);
+    table_.count_categories(flow_, 0, person_.given_total);
+  }
+
+  void tilt_lanes(int total) {
+    ByCategory<double> log_weights;
+    ByCategory<double> tilted;
+    log_weights.shape_like(person_.model);
+    Vec* model = person_.model.data();
+    for (int lane = 0; lane < kLanes; ++lane) {
+      for (int j = 0; j < log_weights.size(); ++j) {
+        log_weights.data()[j] = std::log(model[j].lanes[lane]);
+      }
+      tilt_towards(log_weights, total, tilted);
+      for (int j = 0; j < log_weights.size(); ++j) {
+        model[j].lanes[lane] = tilted.data()[j];
+      }
+    }
+    table_.build(person_.model, total, total);
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if (!(table_.probability(total).lanes[lane] > kSmallestSafeTotal)) {
+        throw ImpossibleTotal{layout_.person[person_.index],
+                              static_cast<int>(draw_ids_[lane])};
+      }
+    }
+  }
+
+  void find_moments() {
+    const ByCategory<Vec>& probabilities = person_.probabilities();
+    for (int i = 0; i < probabilities.n_items(); ++i) {
+      const Vec* p = probabilities[i];
+      const int n_categories = probabilities.n_categories(i);
+      Vec mean = p[1];
+      Vec variance = p[0] * p[1];
+      if (n_categories > 2) {
+        polytomous_moments(p, n_categories, mean, variance);
+      }
+      person_.mean[i] = mean;
+      person_.variance[i] = variance;
+    }
+  }
+
+  static void polytomous_moments(const Vec* p, int n_categories, Vec& mean,
+                                 Vec& variance) {
+    Vec score = 1.0;
+    for (int k = 2; k < n_categories; ++k) {
+      score += 1.0;
+      mean = mul_add(score, p[k], mean);
+    }
+    Vec deviation = -mean;
+    variance = 0.0;
+    for (int k = 0; k < n_categories; ++k) {
+      variance = mul_add(deviation * deviation, p[k], variance);
+      deviation += 1.0;
+    }
+  }
+
+  void replicate() {
+    if (has_given_replicates()) {
+      return read_replicate();
+    }
+    Stream random(job_.seed, draw_ids_, layout_.person[person_.index]);
+    if (job_.conditional) {
+      return table_.sample(layout_.total[person_.index], random,
+                           person_.replicate.data());
+    }
+    draw_independently(random);
+  }
+
+  void draw_independently(Stream random) {
+    const ByCategory<Vec>& model = person_.model;
+    Vec* running_sums = running_sums_.data();
+    for (int i = 0; i < model.n_items(); ++i) {
+      const Vec* p = model[i];
+      const int n_categories = model.n_categories(i);
+      Vec sum = 0.0;
+      for (int k = 0; k < n_categories; ++k) {
+        sum += p[k];
+        running_sums[k] = sum;
+      }
+      person_.replicate[i] =
+          category_at(running_sums, n_categories, Vec(random.uniform()));
+    }
+  }
+
+  void read_replicate() {
+    const int* rows = &layout_.input_row[layout_.start[person_.index]];
+    for (int i = 0; i < person_.n_rows(); ++i) {
+      const Vec given = real_yrep_.empty() ? pack_.load(integer_yrep_, rows[i])
+                                           : pack_.load(real_yrep_, rows[i]);
+      person_.replicate[i] = given - lowest_;
+    }
+  }
+
+  alignas(Vec) Bits draw_ids_{};
+  const Job& job_;
+  const Layout& layout_;
+  Pack pack_;
+  Source& source_;
+  MatrixSpan<const double> real_yrep_;
+  MatrixSpan<const int> integer_yrep_;
+  double lowest_ = 0.0;
+  Person person_;
+  TotalTable<Vec> table_;
+  TotalTable<Vec>::Flow flow_;
+  Buffer<Vec> running_sums_;
+};
+
+}  // namespace irt::IRT_ISA

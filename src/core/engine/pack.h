@@ -1,0 +1,59 @@
+// A pack is the draws that fill one vector, and their way to and from R's
+// matrices, which have one row per draw.
+#pragma once
+
+#include "core/engine/vec.h"
+
+namespace irt::IRT_ISA {
+
+class Pack {
+ public:
+  // The draws from `first` on, of a chunk with `n_draws`. They stand in the
+  // given `rows` of the input, or else in its first rows. Spare lanes repeat
+  // the last draw.
+  Pack(int first, int n_draws, Span<const int> rows = {})
+      : first_(first), size_(std::min(kLanes, n_draws - first)) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      rows_[lane] = rows.empty() ? draw(lane) : rows[draw(lane)];
+      adjacent_ = adjacent_ && rows_[lane] == rows_[0] + lane;
+    }
+  }
+
+  int size() const { return size_; }
+  int draw(int lane) const { return first_ + std::min(lane, size_ - 1); }
+
+  template <class T>
+  Vec load(const MatrixSpan<const T>& matrix, std::size_t column) const {
+    const T* values = matrix.column(column);
+    Doubles lanes{};
+    if (sizeof(T) == sizeof(double) && adjacent_) {
+      std::memcpy(&lanes, values + rows_[0], sizeof(lanes));
+      return lanes;
+    }
+#pragma GCC unroll 8
+    for (int lane = 0; lane < kLanes; ++lane) {
+      lanes[lane] = values[rows_[lane]];
+    }
+    return lanes;
+  }
+
+  void store(Vec value, const MatrixSpan<double>& matrix,
+             std::size_t column) const {
+    double* values = matrix.column(column) + first_;
+    if (size_ == kLanes) {
+      std::memcpy(values, &value.lanes, sizeof(value.lanes));
+      return;
+    }
+    for (int lane = 0; lane < size_; ++lane) {
+      values[lane] = value.lanes[lane];
+    }
+  }
+
+ private:
+  int first_;
+  int size_;
+  std::array<int, kLanes> rows_{};
+  bool adjacent_ = true;
+};
+
+}  // namespace irt::IRT_ISA

@@ -1,0 +1,201 @@
+// Pearson correlations of pairs of items over the persons they share.
+//
+// Persons with the same items are gathered into a tile, whose cross products
+// are summed in registers. Sums and squares of single items are kept per
+// pattern, and reach the pairs only when the pattern ends.
+#pragma once
+
+#include "core/engine/pack.h"
+
+namespace irt::IRT_ISA {
+
+class PairSums {
+ public:
+  explicit PairSums(const PatternSlots& slots) : slots_(slots) {
+    products_.assign_zeros(slots.n_pairs() + 1);
+    margins_.assign_zeros(slots.n_pairs());
+  }
+
+  // Call this after `slots` has opened a pattern.
+  void open_pattern() {
+    const std::size_t n_rows = slots_.n_items() + PatternSlots::kOverhang;
+    tile_.make_room(n_rows * kStride);
+    pattern_sums_.assign_zeros(slots_.n_items());
+  }
+
+  // One value for each item of the pattern.
+  void add_person(const Vec* values) {
+    Vec* column = &tile_[n_in_tile_];
+    Sums* sums = pattern_sums_.data();
+    for (int a = 0, n_items = slots_.n_items(); a < n_items; ++a) {
+      const Vec value = values[a];
+      column[a * kStride] = value;
+      sums[a].values += value;
+      sums[a].squares = mul_add(value, value, sums[a].squares);
+    }
+    if (++n_in_tile_ == kTilePersons) {
+      empty_tile();
+    }
+  }
+
+  void close_pattern() {
+    empty_tile();
+    const int n_items = slots_.n_items();
+    for (int a = 0; a < n_items; ++a) {
+      const int* slots = slots_.row(a);
+      const Sums first = pattern_sums_[a];
+      for (int b = a + 1; b < n_items; ++b) {
+        margins_[slots[b]].first.add(first);
+        margins_[slots[b]].second.add(pattern_sums_[b]);
+      }
+    }
+  }
+
+  // NaN for fewer than three persons, or if one of the items does not vary.
+  void store_correlations(const Pack& pack,
+                          const MatrixSpan<double>& out) const {
+    for (int slot = 0; slot < slots_.n_pairs(); ++slot) {
+      const Margins& margins = margins_[slot];
+      const double n = slots_.n_persons(slot);
+      const Vec covariation =
+          products_[slot] - margins.first.values * margins.second.values / n;
+      const Vec correlation =
+          covariation / margins.first.spread(n) / margins.second.spread(n);
+      pack.store(n < 3 ? kNaN : min(max(correlation, -1.0), 1.0), out, slot);
+    }
+  }
+
+ private:
+  static constexpr int kTilePersons = 64;
+  static constexpr int kStride = kTilePersons + 1;  // Avoids cache conflicts.
+
+  // A block of sums, with its operands, fills the 16 registers of AVX2.
+  static constexpr int kBlockRows = 3;
+  static constexpr int kBlockColumns = 4;
+
+  struct Sums {
+    void add(const Sums& other) {
+      values += other.values;
+      squares += other.squares;
+    }
+
+    // The root of the sum of squared deviations; NaN if that is mere rounding.
+    Vec spread(double n) const {
+      const Vec deviations = squares - values * values / n;
+      return sqrt(if_less(1e-12 * squares, deviations, deviations, kNaN));
+    }
+
+    Vec values;
+    Vec squares;
+  };
+
+  struct Margins {
+    Sums first;
+    Sums second;
+  };
+
+  void empty_tile() {
+    const int n_items = n_in_tile_ > 0 ? slots_.n_items() : 0;
+    for (int a = 0; a + 1 < n_items; a += kBlockRows) {
+      for (int b = a + 1; b < n_items; b += kBlockColumns) {
+        add_block(a, b);
+      }
+    }
+    n_in_tile_ = 0;
+  }
+
+  void add_block(int a, int b) {
+    const Vec* rows = &tile_[a * kStride];
+    const Vec* columns = &tile_[b * kStride];
+    Doubles sums[kBlockRows][kBlockColumns] = {};
+    for (int p = 0, n = n_in_tile_; p < n; ++p) {
+#pragma GCC unroll 4
+      for (int j = 0; j < kBlockColumns; ++j) {
+#pragma GCC unroll 4
+        for (int i = 0; i < kBlockRows; ++i) {
+          sums[i][j] +=
+              rows[i * kStride + p].lanes * columns[j * kStride + p].lanes;
+        }
+      }
+    }
+    Vec* products = products_.data();
+#pragma GCC unroll 4
+    for (int i = 0; i < kBlockRows; ++i) {
+      const int* slots = slots_.row(a + i) + b;
+#pragma GCC unroll 4
+      for (int j = 0; j < kBlockColumns; ++j) {
+        products[slots[j]] += sums[i][j];
+      }
+    }
+  }
+
+  const PatternSlots& slots_;
+  Buffer<Vec> products_;
+  Buffer<Margins> margins_;
+  Buffer<Sums> pattern_sums_;
+  Buffer<Vec> tile_;  // Items x persons.
+  int n_in_tile_ = 0;
+};
+
+// Correlates one or more series of values that are given by row. A person's
+// several rows for one item are averaged.
+class PairCorrelator {
+ public:
+  PairCorrelator(const Layout& layout, const Fields& pairs, int n_series)
+      : layout_(layout), slots_(pairs), series_(n_series, PairSums(slots_)) {}
+  PairCorrelator(const PairCorrelator&) = delete;
+  PairCorrelator& operator=(const PairCorrelator&) = delete;
+
+  // Persons must come in the layout's order. `values` is overwritten.
+  void add(int p, int series, Vec* values) {
+    if (layout_.pattern[p] != pattern_) {
+      close_pattern();
+      open_pattern(p);
+    }
+    if (slots_.n_items() < layout_.n_rows(p)) {
+      average_repeats(&layout_.item[layout_.start[p]], layout_.n_rows(p), values);
+    }
+    series_[series].add_person(values);
+  }
+
+  void store(int series, const Pack& pack, const MatrixSpan<double>& out) {
+    close_pattern();
+    series_[series].store_correlations(pack, out);
+  }
+
+ private:
+  void open_pattern(int p) {
+    pattern_ = layout_.pattern[p];
+    slots_.open(distinct_items(layout_, p));
+    for (PairSums& sums : series_) {
+      sums.open_pattern();
+    }
+  }
+
+  void close_pattern() {
+    if (pattern_ >= 0) {
+      for (PairSums& sums : series_) {
+        sums.close_pattern();
+      }
+    }
+    pattern_ = -1;
+  }
+
+  static void average_repeats(const int* items, int n_rows, Vec* values) {
+    for (int row = 0, out = 0; row < n_rows; ++out) {
+      const int first = row;
+      Vec sum = 0.0;
+      for (; row < n_rows && items[row] == items[first]; ++row) {
+        sum += values[row];
+      }
+      values[out] = sum / static_cast<double>(row - first);
+    }
+  }
+
+  const Layout& layout_;
+  PatternSlots slots_;
+  std::vector<PairSums> series_;
+  int pattern_ = -1;
+};
+
+}  // namespace irt::IRT_ISA

@@ -1,0 +1,20 @@
+// Every header that the kernels use and that is not itself built per
+// instruction set. It is included before the target changes, so that no shared
+// inline function gains instructions which an older CPU lacks.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <limits>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "core/engine/job.h"
+#include "core/pairs.h"

@@ -1,0 +1,97 @@
+// Probabilities from the parameter draws of an ordinal or Bernoulli model.
+#pragma once
+
+#include "core/engine/families.h"
+#include "core/engine/predictor.h"
+#include "core/engine/source.h"
+
+namespace irt::IRT_ISA {
+
+// Fields: `parameters`, draws x parameters, of which the first `n_thresholds`
+// are thresholds; each row's `first_threshold`; the predictors `mu` and `disc`;
+// `family` and `link`; and `most_terms`, a bound on the number of parameters
+// that add up to a category's log-odds.
+class ParameterSource final : public Source {
+ public:
+  ParameterSource(const Job& job, const Pack& pack)
+      : layout_(job.layout),
+        family_(job.block.text["family"], job.block.text["link"]),
+        mu_(job, pack, "mu"),
+        disc_(job, pack, "disc"),
+        first_threshold_(job.block.integers["first_threshold"]) {
+    const MatrixSpan<const double> draws = job.block.matrices["parameters"];
+    parameters_.make_room(draws.n_cols());
+    Vec largest = 0.0;
+    for (std::size_t j = 0; j < draws.n_cols(); ++j) {
+      parameters_[j] = pack.load(draws, j);
+      largest = max(largest, abs(parameters_[j]));
+    }
+    const double most_terms = job.block.reals["most_terms"][0];
+    multiplicative_ = family_.is_partial_credit() && mu_.is_sum() &&
+                      !disc_.exists() &&
+                      all_less(largest * most_terms, kLargestExponent);
+    if (multiplicative_) {
+      exponentiate(job.block.integers["n_thresholds"][0], draws.n_cols());
+    }
+  }
+
+  void fill(int p, ByCategory<Vec>& probabilities) override {
+    const int first_row = layout_.start[p];
+    for (int i = 0; i < probabilities.n_items(); ++i) {
+      const int n_steps = probabilities.n_categories(i) - 1;
+      if (multiplicative_) {
+        by_products(first_row + i, n_steps, probabilities[i]);
+      } else {
+        by_family(first_row + i, n_steps, probabilities[i]);
+      }
+    }
+  }
+
+ private:
+  static constexpr double kLargestExponent = 700.0;
+
+  void exponentiate(std::size_t n_thresholds, std::size_t n_parameters) {
+    for (std::size_t j = 0; j < n_parameters; ++j) {
+      parameters_[j] = exp(j < n_thresholds ? -parameters_[j] : parameters_[j]);
+    }
+  }
+
+  // exp(theta - b) = exp(theta) exp(-b), so no row needs an exp of its own.
+  void by_products(int row, int n_steps, Vec* out) const {
+    const Vec odds = mu_.exp_at(row, parameters_.data());
+    const Vec* easiness = &parameters_[first_threshold_[row]];
+    Vec weight = 1.0;
+    Vec sum = 1.0;
+    for (int k = 0; k < n_steps; ++k) {
+      weight *= odds * easiness[k];
+      out[k + 1] = weight;
+      sum += weight;
+    }
+    const Vec scale = 1.0 / sum;
+    out[0] = scale;
+    for (int k = 1; k <= n_steps; ++k) {
+      out[k] *= scale;
+    }
+  }
+
+  void by_family(int row, int n_steps, Vec* out) {
+    const Vec mu = mu_.at(row, parameters_.data());
+    const Vec disc = disc_.exists() ? disc_.at(row, parameters_.data()) : 1.0;
+    steps_.make_room(n_steps);
+    for (int k = 0; k < n_steps; ++k) {
+      steps_[k] = disc * (mu - parameters_[first_threshold_[row] + k]);
+    }
+    family_.probabilities(steps_.data(), n_steps, out);
+  }
+
+  const Layout& layout_;
+  Family family_;
+  Predictor mu_;
+  Predictor disc_;
+  Span<const int> first_threshold_;
+  bool multiplicative_ = false;
+  Buffer<Vec> parameters_;  // Their exponentials if multiplicative.
+  Buffer<Vec> steps_;
+};
+
+}  // namespace irt::IRT_ISA

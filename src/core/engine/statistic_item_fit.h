@@ -1,0 +1,71 @@
+// Infit and outfit mean squares of the items.
+#pragma once
+
+#include "core/engine/statistic.h"
+
+namespace irt::IRT_ISA {
+
+// All zeros is its empty state.
+struct MeanSquares {
+  void add(Vec residual, Vec variance) {
+    const Vec square = residual * residual;
+    squares += square;
+    variances += variance;
+    standardized += square / max(variance, kTiny);
+    n += 1.0;
+  }
+
+  Vec infit() const { return squares / variances; }
+  Vec outfit() const { return standardized / n; }
+
+  Vec squares;
+  Vec variances;
+  Vec standardized;
+  double n;
+};
+
+// Outputs, by item: `infit`, `outfit`, `infit_rep` and `outfit_rep`.
+class ItemFit final : public Statistic {
+ public:
+  ItemFit(const Job& job, const Pack& pack, const StatisticSpec& spec)
+      : pack_(pack),
+        spec_(spec) {
+    observed_.assign_zeros(job.layout.n_items);
+    replicated_.assign_zeros(job.layout.n_items);
+  }
+
+  void add(const Person& person) override {
+    if (!person.informative) {
+      return;
+    }
+    for (int i = 0; i < person.n_rows(); ++i) {
+      const Vec mean = person.mean[i];
+      const Vec variance = person.variance[i];
+      const double score = person.scores[i];
+      observed_[person.items[i]].add(score - mean, variance);
+      replicated_[person.items[i]].add(person.replicate[i] - mean, variance);
+    }
+  }
+
+  void finish() override {
+    store(observed_, spec_.outputs["infit"], spec_.outputs["outfit"]);
+    store(replicated_, spec_.outputs["infit_rep"], spec_.outputs["outfit_rep"]);
+  }
+
+ private:
+  void store(const Buffer<MeanSquares>& items,
+             const MatrixSpan<double>& infit,
+             const MatrixSpan<double>& outfit) const {
+    for (std::size_t item = 0; item < infit.n_cols(); ++item) {
+      pack_.store(items[item].infit(), infit, item);
+      pack_.store(items[item].outfit(), outfit, item);
+    }
+  }
+
+  Pack pack_;
+  const StatisticSpec& spec_;
+  Buffer<MeanSquares> observed_;
+  Buffer<MeanSquares> replicated_;
+};
+
+}  // namespace irt::IRT_ISA

@@ -1,0 +1,51 @@
+// What the engine knows of each single response, for statistics written in R.
+#pragma once
+
+#include "core/engine/statistic.h"
+
+namespace irt::IRT_ISA {
+
+// Outputs, by input row, any of: `mean`, `variance`, `p` (of the observed
+// score), `score_rep` and `p_rep`.
+class Rows final : public Statistic {
+ public:
+  Rows(const Job& job, const Pack& pack, const StatisticSpec& spec)
+      : layout_(job.layout),
+        pack_(pack),
+        mean_(spec.outputs["mean"]),
+        variance_(spec.outputs["variance"]),
+        p_(spec.outputs["p"]),
+        score_rep_(spec.outputs["score_rep"]),
+        p_rep_(spec.outputs["p_rep"]) {}
+
+  void add(const Person& person) override {
+    const ByCategory<Vec>& p = person.probabilities();
+    for (int i = 0; i < person.n_rows(); ++i) {
+      const int row = layout_.input_row[layout_.start[person.index] + i];
+      store(person.mean[i], mean_, row);
+      store(person.variance[i], variance_, row);
+      store(p[i][person.scores[i]], p_, row);
+      store(person.replicate[i], score_rep_, row);
+      if (!p_rep_.empty()) {
+        store(pick(p[i], p.n_categories(i), person.replicate[i]), p_rep_, row);
+      }
+    }
+  }
+
+ private:
+  void store(Vec value, const MatrixSpan<double>& out, int row) const {
+    if (!out.empty()) {
+      pack_.store(value, out, row);
+    }
+  }
+
+  const Layout& layout_;
+  Pack pack_;
+  MatrixSpan<double> mean_;
+  MatrixSpan<double> variance_;
+  MatrixSpan<double> p_;
+  MatrixSpan<double> score_rep_;
+  MatrixSpan<double> p_rep_;
+};
+
+}  // namespace irt::IRT_ISA

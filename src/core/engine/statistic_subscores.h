@@ -1,0 +1,153 @@
+// The table of subscores given the total, against its expected counts.
+#pragma once
+
+#include "core/engine/statistic.h"
+
+namespace irt::IRT_ISA {
+
+// Fields: each item's `subscale`; `cells`, the subscores of the table's cells
+// in the order of their totals, where total t has the cells from first_cell[t]
+// up to first_cell[t + 1]; and `cell_at`, which finds a cell by the sum of its
+// subscores times their `stride`s. Outputs, by cell, any of: `observed`, `expected`,
+// `residual`, and the replicate's `count_rep` and `residual_rep`.
+class Subscores final : public Statistic {
+ public:
+  Subscores(const Job& job, const Pack& pack, const StatisticSpec& spec)
+      : layout_(job.layout),
+        pack_(pack),
+        spec_(spec),
+        subscale_(spec.fields.integers["subscale"]),
+        cells_(spec.fields.integer_matrices["cells"]),
+        first_cell_(spec.fields.integers["first_cell"]),
+        cell_at_(spec.fields.integers["cell_at"]),
+        stride_(spec.fields.integers["stride"]),
+        parts_(stride_.size()) {
+    sums_.assign_zeros(cells_.n_rows());
+  }
+
+  void add(const Person& person) override {
+    if (!person.same_expectations) {
+      add_expectations();
+      tabulate_parts(person);
+    }
+    ++n_alike_;
+    int observed = 0;
+    Vec replicated = 0.0;
+    for (int i = 0; i < person.n_rows(); ++i) {
+      const int stride = stride_[subscale_[person.items[i]]];
+      observed += stride * person.scores[i];
+      replicated = mul_add(stride, person.replicate[i], replicated);
+    }
+    sums_[cell_at_[observed]].observed += 1.0;
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const int cell = cell_at_[static_cast<int>(replicated.lanes[lane])];
+      sums_[cell].replicated.lanes[lane] += 1.0;
+    }
+  }
+
+  void finish() override {
+    add_expectations();
+    store("observed", &Cell::count);
+    store("expected", &Cell::mean);
+    store("residual", &Cell::residual);
+    store("count_rep", &Cell::count_rep);
+    store("residual_rep", &Cell::residual_rep);
+  }
+
+ private:
+  struct Cell {
+    Vec count() const { return observed; }
+    Vec mean() const { return expected; }
+    Vec count_rep() const { return replicated; }
+    Vec residual() const { return (observed - expected) / sd(); }
+    Vec residual_rep() const { return (replicated - expected) / sd(); }
+
+    // NaN for a cell that is certain or impossible.
+    Vec sd() const {
+      return sqrt(if_less(1e-12 * expected, variance, variance, kNaN));
+    }
+
+    Vec expected;
+    Vec variance;
+    Vec replicated;
+    double observed;
+  };
+
+  struct Part {
+    ByCategory<Vec> items;
+    TotalTable<Vec> table;
+    int top = 0;
+  };
+
+  void tabulate_parts(const Person& person) {
+    for (Part& part : parts_) {
+      part.items.clear();
+    }
+    for (int i = 0; i < person.n_rows(); ++i) {
+      const int n = person.model.n_categories(i);
+      Vec* copy = parts_[subscale_[person.items[i]]].items.add_item(n);
+      std::memcpy(copy, person.model[i], n * sizeof(Vec));
+    }
+    total_ = layout_.total[person.index];
+    for (Part& part : parts_) {
+      part.top = std::min(total_, part.items.size() - part.items.n_items());
+      part.table.build(part.items, 0, part.top);
+    }
+  }
+
+  Vec joint_probability(int cell) const {
+    Vec product = 1.0;
+    for (std::size_t d = 0; d < parts_.size(); ++d) {
+      const int subscore = cells_(cell, d);
+      if (subscore > parts_[d].top) {
+        return 0.0;
+      }
+      product *= parts_[d].table.probability(subscore);
+    }
+    return product;
+  }
+
+  // Adds the run of persons who shared the present tables.
+  void add_expectations() {
+    if (n_alike_ == 0.0) {
+      return;
+    }
+    const int first = first_cell_[total_];
+    const int n_cells = first_cell_[total_ + 1] - first;
+    joint_.make_room(n_cells);
+    Vec of_total = 0.0;
+    for (int j = 0; j < n_cells; ++j) {
+      joint_[j] = joint_probability(first + j);
+      of_total += joint_[j];
+    }
+    for (int j = 0; j < n_cells; ++j) {
+      const Vec p = joint_[j] / of_total;
+      sums_[first + j].expected += n_alike_ * p;
+      sums_[first + j].variance += n_alike_ * p * (1.0 - p);
+    }
+    n_alike_ = 0.0;
+  }
+
+  void store(const char* name, Vec (Cell::*value)() const) const {
+    const MatrixSpan<double> out = spec_.outputs[name];
+    for (std::size_t cell = 0; cell < out.n_cols(); ++cell) {
+      pack_.store((sums_[cell].*value)(), out, cell);
+    }
+  }
+
+  const Layout& layout_;
+  Pack pack_;
+  const StatisticSpec& spec_;
+  Span<const int> subscale_;
+  MatrixSpan<const int> cells_;
+  Span<const int> first_cell_;
+  Span<const int> cell_at_;
+  Span<const int> stride_;
+  std::vector<Part> parts_;
+  Buffer<Cell> sums_;
+  Buffer<Vec> joint_;
+  int total_ = 0;
+  double n_alike_ = 0.0;
+};
+
+}  // namespace irt::IRT_ISA

@@ -1,0 +1,36 @@
+// Named views of the vectors in an R list. Sources and statistics take their
+// inputs this way, so that adding one changes no binding.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "core/span.h"
+
+namespace irt {
+
+// A field that is absent reads as empty.
+template <class T>
+class Named {
+ public:
+  void set(const std::string& name, const T& value) { values_[name] = value; }
+
+  T operator[](const std::string& name) const {
+    const auto found = values_.find(name);
+    return found == values_.end() ? T() : found->second;
+  }
+
+ private:
+  std::map<std::string, T> values_;
+};
+
+// The fields of a nested list are named "outer.inner".
+struct Fields {
+  Named<std::string> text;
+  Named<Span<const int>> integers;
+  Named<Span<const double>> reals;
+  Named<MatrixSpan<const int>> integer_matrices;
+  Named<MatrixSpan<const double>> matrices;
+};
+
+}  // namespace irt

@@ -1,0 +1,51 @@
+// The pairs of items that share a person. Only those are stored, so a sparse
+// design costs what it contains.
+#pragma once
+
+#include <vector>
+
+#include "core/layout.h"
+#include "core/parallel.h"
+
+namespace irt {
+
+// Item i is the first of the pairs from start[i] up to start[i + 1].
+struct SharedPairs {
+  std::vector<int> start;
+  std::vector<int> second;
+  std::vector<int> n_persons;
+};
+
+// Counts informative persons only.
+SharedPairs find_shared_pairs(const Layout& layout,
+                              const Cancellation& cancellation);
+
+// The items of person p, each once.
+std::vector<int> distinct_items(const Layout& layout, int p);
+
+// Where the pairs of one pattern's items stand among all shared pairs.
+class PatternSlots {
+ public:
+  // Tiles may overhang the items by this many, and land in the spare slot.
+  static constexpr int kOverhang = 4;
+
+  explicit PatternSlots(const Fields& pairs);
+
+  void open(const std::vector<int>& items);
+
+  int n_items() const { return n_items_; }
+  int n_pairs() const { return static_cast<int>(second_.size()); }
+  int n_persons(int slot) const { return n_persons_[slot]; }
+
+  // The slots of the pattern's item a with each item b; n_pairs() if b <= a.
+  const int* row(int a) const { return &slots_[a * (n_items_ + kOverhang)]; }
+
+ private:
+  Span<const int> start_;
+  Span<const int> second_;
+  Span<const int> n_persons_;
+  int n_items_ = 0;
+  std::vector<int> slots_;
+};
+
+}  // namespace irt

@@ -1,0 +1,124 @@
+#include "core/summaries.h"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <limits>
+#include <numeric>
+
+namespace irt {
+namespace {
+
+constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+
+double mean(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / values.size();
+}
+
+double sd(const std::vector<double>& values, double centre) {
+  double squares = 0.0;
+  for (const double value : values) {
+    squares += (value - centre) * (value - centre);
+  }
+  return values.size() < 2 ? kNaN : std::sqrt(squares / (values.size() - 1.0));
+}
+
+// R's default quantile (type 7). It reorders `values`.
+double quantile(std::vector<double>& values, double probability) {
+  if (values.empty()) {
+    return kNaN;
+  }
+  const double position = probability * (values.size() - 1.0);
+  const auto below = values.begin() + static_cast<std::ptrdiff_t>(position);
+  std::nth_element(values.begin(), below, values.end());
+  const double fraction = position - std::floor(position);
+  if (fraction == 0.0) {
+    return *below;
+  }
+  const double above = *std::min_element(below + 1, values.end());
+  return *below + fraction * (above - *below);
+}
+
+void keep_number(double value, std::vector<double>& values) {
+  if (!std::isnan(value)) {
+    values.push_back(value);
+  }
+}
+
+void compare_unit(MatrixSpan<const double> observed,
+                  MatrixSpan<const double> replicated, std::size_t unit,
+                  Span<const double> probabilities, double tie,
+                  MatrixSpan<double> out) {
+  std::vector<double> values;
+  std::vector<double> replicates;
+  std::vector<double> differences;
+  double above = 0.0;
+  double tied = 0.0;
+  for (std::size_t draw = 0; draw < replicated.n_rows(); ++draw) {
+    const double value = observed(observed.n_rows() == 1 ? 0 : draw, unit);
+    const double difference = value - replicated(draw, unit);
+    keep_number(value, values);
+    keep_number(replicated(draw, unit), replicates);
+    keep_number(difference, differences);
+    above += difference > tie ? 1.0 : 0.0;
+    tied += std::abs(difference) <= tie ? 1.0 : 0.0;
+  }
+  const double n = differences.size();
+  out(unit, kObserved) = observed.n_rows() == 1 ? observed(0, unit) : mean(values);
+  out(unit, kReplicated) = mean(replicates);
+  out(unit, kDifference) = mean(differences);
+  out(unit, kAbove) = above / n;
+  out(unit, kTied) = tied / n;
+  out(unit, kUsed) = n;
+  for (std::size_t j = 0; j < probabilities.size(); ++j) {
+    out(unit, kQuantiles + j) = quantile(values, probabilities[j]);
+    out(unit, kQuantiles + probabilities.size() + j) =
+        quantile(differences, probabilities[j]);
+  }
+}
+
+}  // namespace
+
+void compare_draws(MatrixSpan<const double> observed,
+                   MatrixSpan<const double> replicated,
+                   Span<const double> probabilities, double tie,
+                   MatrixSpan<double> out, const Threads& threads) {
+  threads.for_each(replicated.n_cols(), [&](std::size_t unit, const auto&) {
+    compare_unit(observed, replicated, unit, probabilities, tie, out);
+  });
+}
+
+MaxT standardize_for_max_t(Span<const double> observed,
+                           MatrixSpan<const double> replicated, bool two_sided,
+                           bool pooled, double tie, const Threads& threads) {
+  const std::size_t n = replicated.n_rows();
+  MaxT result{std::vector<double>(observed.size(), kNaN),
+              std::vector<double>(n, kNaN)};
+  const auto add_unit = [&](std::size_t unit) {
+    const double* column = replicated.column(unit);
+    std::vector<double> values(pooled ? 1 : 0, observed[unit]);
+    std::copy_if(column, column + n, std::back_inserter(values),
+                 [](double value) { return !std::isnan(value); });
+    const double centre = mean(values);
+    const double spread = sd(values, centre);
+    if (std::isnan(observed[unit]) || !(spread > tie)) {
+      return;
+    }
+    const auto standardize = [&](double value) {
+      return (two_sided ? std::abs(value - centre) : value - centre) / spread;
+    };
+    result.observed[unit] = standardize(observed[unit]);
+    for (std::size_t i = 0; i < n; ++i) {
+      result.largest[i] = std::fmax(result.largest[i], standardize(column[i]));
+    }
+  };
+  threads.for_each(1, [&](std::size_t, const Cancellation& cancellation) {
+    for (std::size_t unit = 0; unit < replicated.n_cols(); ++unit) {
+      cancellation.check();
+      add_unit(unit);
+    }
+  });
+  return result;
+}
+
+}  // namespace irt

@@ -1,0 +1,67 @@
+// Bindings that gather, check and summarise matrices of draws.
+#include "bindings.h"
+#include "core/array_checks.h"
+#include "core/summaries.h"
+
+// Rows of a Stan fit's draws, which it keeps as a list of chains, each a list
+// of one vector per variable. All indices count from 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_gather_draws(const Rcpp::List& chains,
+                                     const Rcpp::IntegerVector& chain,
+                                     const Rcpp::IntegerVector& iteration,
+                                     const Rcpp::IntegerVector& variables) {
+  const R_xlen_t n_draws = chain.size();
+  Rcpp::NumericMatrix out = Rcpp::no_init(n_draws, variables.size());
+  double* next = out.begin();
+  for (const int variable : variables) {
+    Rcpp::NumericVector values;
+    for (R_xlen_t i = 0; i < n_draws; ++i) {
+      if (i == 0 || chain[i] != chain[i - 1]) {
+        values = VECTOR_ELT(chains[chain[i]], variable);
+      }
+      *next++ = iteration[i] < values.size() ? values[iteration[i]] : NA_REAL;
+    }
+  }
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_scan_probabilities(SEXP epred, int n_rows) {
+  const irt::ProbabilityScan scan = irt::scan_probabilities(
+      irt::double_matrix(epred), n_rows, irt::threads(1));
+  return Rcpp::List::create(Rcpp::Named("bad_draw") = scan.bad_draw,
+                            Rcpp::Named("bottom") = scan.bottom,
+                            Rcpp::Named("top") = scan.top);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_scan_categories(SEXP yrep, double lowest, double highest) {
+  const irt::Threads threads = irt::threads(1);
+  return TYPEOF(yrep) == INTSXP
+             ? irt::scan_categories(irt::integer_matrix(yrep), lowest, highest,
+                                    threads)
+             : irt::scan_categories(irt::double_matrix(yrep), lowest, highest,
+                                    threads);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_compare_draws(SEXP observed, SEXP replicated,
+                                      SEXP probabilities, double tie,
+                                      int cores) {
+  Rcpp::NumericMatrix out(Rf_ncols(replicated),
+                          irt::kQuantiles + 2 * Rf_length(probabilities));
+  irt::compare_draws(irt::double_matrix(observed),
+                     irt::double_matrix(replicated), irt::doubles(probabilities),
+                     tie, irt::writable(out), irt::threads(cores));
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_max_t(SEXP observed, SEXP replicated, bool two_sided,
+                     bool pooled, double tie) {
+  const irt::MaxT result = irt::standardize_for_max_t(
+      irt::doubles(observed), irt::double_matrix(replicated), two_sided, pooled,
+      tie, irt::threads(1));
+  return Rcpp::List::create(Rcpp::Named("observed") = result.observed,
+                            Rcpp::Named("largest") = result.largest);
+}

@@ -1,0 +1,97 @@
+// Bindings of the engine and of the layout that it runs on.
+#include "bindings.h"
+#include "core/correlate.h"
+#include "core/engine/job.h"
+#include "core/pairs.h"
+#include "core/random.h"
+
+namespace {
+
+// Units that a statistic does not reach stay NA.
+Rcpp::List allocate_outputs(const Rcpp::List& spec, int n_draws,
+                            irt::StatisticSpec& statistic) {
+  const Rcpp::CharacterVector names = spec["outputs"];
+  const int n_units = spec["n_units"];
+  Rcpp::List outputs(names.size());
+  for (R_xlen_t i = 0; i < names.size(); ++i) {
+    Rcpp::NumericMatrix output = Rcpp::no_init(n_draws, n_units);
+    output.fill(NA_REAL);
+    statistic.outputs.set(std::string(names[i]), irt::writable(output));
+    outputs[i] = output;
+  }
+  outputs.names() = names;
+  return outputs;
+}
+
+}  // namespace
+
+// For each statistic its matrices; or the `impossible` person and draw.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_run_engine(SEXP layout, SEXP block, const Rcpp::List& statistics,
+                          SEXP draw_ids, double seed, bool conditional,
+                          int draws_per_task, int lanes, int cores) {
+  irt::Job job{irt::Layout(irt::as_fields(layout)),
+               irt::as_fields(block),
+               {},
+               irt::integers(draw_ids),
+               irt::as_seed(seed),
+               conditional,
+               draws_per_task};
+  Rcpp::List results(statistics.size());
+  for (R_xlen_t i = 0; i < statistics.size(); ++i) {
+    job.statistics.push_back({irt::as_fields(statistics[i]), {}});
+    results[i] = allocate_outputs(statistics[i], Rf_length(draw_ids),
+                                  job.statistics.back());
+  }
+  results.names() = statistics.names();
+  try {
+    irt::run_job(job, lanes, irt::threads(cores));
+  } catch (const irt::ImpossibleTotal& fault) {
+    return Rcpp::List::create(
+        Rcpp::Named("impossible") =
+            Rcpp::IntegerVector::create(fault.person + 1, fault.draw_id));
+  }
+  return results;
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_available_lanes() { return irt::available_lanes(); }
+
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_number_sequences(SEXP start, SEXP values) {
+  return irt::number_sequences(irt::integers(start), irt::integers(values));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_shared_pairs(SEXP layout) {
+  const irt::Layout rows(irt::as_fields(layout));
+  irt::SharedPairs pairs;
+  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+    pairs = irt::find_shared_pairs(rows, cancellation);
+  });
+  return Rcpp::List::create(Rcpp::Named("start") = pairs.start,
+                            Rcpp::Named("second") = pairs.second,
+                            Rcpp::Named("n_persons") = pairs.n_persons);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_correlate_residuals(SEXP layout, SEXP pairs,
+                                            SEXP residuals, int cores) {
+  const irt::Fields fields = irt::as_fields(pairs);
+  Rcpp::NumericMatrix out(Rf_nrows(residuals), fields.integers["second"].size());
+  irt::correlate_residuals(irt::Layout(irt::as_fields(layout)), fields,
+                           irt::double_matrix(residuals), irt::writable(out),
+                           irt::threads(cores));
+  return out;
+}
+
+// The first `n` uniforms of one stream, which leave R's generator alone.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_uniforms(double seed, int draw, int person, int n) {
+  irt::portable::Random random(irt::as_seed(seed), draw, person);
+  Rcpp::NumericVector values(n);
+  for (double& value : values) {
+    value = random.uniform();
+  }
+  return values;
+}

@@ -1,0 +1,87 @@
+test_that("estimates and standard errors agree with psychotools", {
+  skip_if_not_installed("psychotools")
+  for (missing in c(0, 0.2)) {
+    scores <- wide_data(missing = missing)
+    fit <- fit_irt(scores)
+    peer <- suppressWarnings(psychotools::pcmodel(scores, reltol = 1e-14))
+    thresholds <- psychotools::threshpar(peer, vcov = TRUE)
+    ours <- function(x) c(stats::na.omit(c(t(x))))
+    expect_close(ours(fit$thresholds), unlist(thresholds), 1e-4)
+    expect_close(ours(fit$threshold_se), sqrt(diag(vcov(thresholds))), 1e-4)
+    expect_close(c(logLik(fit)), c(logLik(peer)), 1e-6)
+    expect_equal(attr(logLik(fit), "df"), attr(logLik(peer), "df"))
+  }
+})
+
+test_that("binary estimates and standard errors agree with eRm", {
+  skip_if_not_installed("eRm")
+  peer <- eRm::RM(eRm::raschdat1[, 1:12])
+  ours <- coef(fit_irt(eRm::raschdat1[, 1:12]))
+  expect_close(ours$b, -peer$betapar, 1e-4)
+  expect_close(ours$se_b, peer$se.beta, 1e-4)
+})
+
+test_that("unused categories are named and get probability 0", {
+  scores <- wide_data(80, missing = 0.1)
+  scores[scores[, "I3"] %in% 1L, "I3"] <- 2L
+  scores[scores[, "I2"] %in% 0L, "I2"] <- 1L
+  expect_message(fit <- fit_irt(scores), 'score 0 of "I2".*score 1 of "I3"')
+  expect_identical(fit$thresholds["I3", 1:2], c(Inf, -Inf))
+  expect_identical(fit$thresholds[["I2", 1]], -Inf)
+  expect_close(fit$log_lik, oracle_conditional_log_lik(fit), 1e-9)
+  expected <- oracle_expectations(fit_as_arrays(fit), "conditional")[1L, , ]
+  counted <- !is.na(expected[, 1L] + c(scores))
+  item <- c(col(scores))[counted]
+  expect_close(
+    rowsum(expected[counted, ], item),
+    unclass(table(item, c(scores)[counted])), 1e-4
+  )
+})
+
+test_that("a constant item is named and left out", {
+  scores <- wide_data()
+  expect_message(fit <- fit_irt(cbind(easy = 1L, scores)), "Left out.*easy")
+  expect_equal(coef(fit), coef(fit_irt(scores)))
+  expect_error(fit_irt(scores[, 1, drop = FALSE]), "two items")
+})
+
+test_that("a thousand items do not overflow", {
+  scores <- wide_data(
+    40, rep(2, 1000),
+    ability = seq(-4, 4, length.out = 40), difficulty = rep(c(-1, 1), 500)
+  )
+  responses <- read_responses(scores)
+  fit <- cpp_fit_cml(conditional_layout(responses), starting_scale(responses))
+  expect_true(fit$converged)
+  weights <- matrix(fit$log_weights, 3L)
+  log_gamma <- 0
+  for (item in seq_len(1000)) {
+    terms <- sapply(0:2, function(k) {
+      c(rep(-Inf, k), log_gamma + weights[k + 1, item], rep(-Inf, 2 - k))
+    })
+    largest <- pmax(terms[, 1], terms[, 2], terms[, 3], -1e300)
+    log_gamma <- largest + log(rowSums(exp(terms - largest)))
+  }
+  expected <- sum(weights[cbind(c(scores) + 1, c(col(scores)))]) -
+    sum(log_gamma[rowSums(scores) + 1])
+  expect_close(fit$log_lik, expected, 1e-6)
+  difficulty <- (weights[1L, ] - weights[3L, ]) / 2
+  expect_close(diff(rowMeans(matrix(difficulty, 2L))), 2, 0.2)
+})
+
+test_that("data without finite estimates name the items at fault", {
+  refused <- function(scores, pattern) {
+    expect_error(fit_irt(scores), pattern, class = "irtcheck_ill_conditioned")
+  }
+  scores <- wide_data(100, rep(1, 4))
+  apart <- scores
+  apart[1:50, 1:2] <- apart[51:100, 3:4] <- NA
+  refused(apart, 'disconnected.*"I1" and "I2".*"I3" and "I4"')
+  nested <- scores
+  nested[rowSums(scores[, 3:4]) > 0, 1:2] <- 1L
+  refused(nested, 'point on "I3" and "I4"')
+  refused(nested[, 4:1], 'point on "I4" and "I3"')
+  scores[1L, ] <- c(2L, 1L, 1L, 1L)
+  refused(scores, 'score 2 of "I1"')
+  refused(cbind(odd = scores[-1, 2], 2L * scores[-1, -2]), 'of "odd"')
+})
