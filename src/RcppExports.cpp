@@ -11,6 +11,192 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_fit_cml
+Rcpp::List cpp_fit_cml(SEXP layout, SEXP scale);
+RcppExport SEXP _irtcheck_cpp_fit_cml(SEXP layoutSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_cml(layout, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cml_information
+Rcpp::NumericMatrix cpp_cml_information(SEXP layout, SEXP scale);
+RcppExport SEXP _irtcheck_cpp_cml_information(SEXP layoutSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cml_information(layout, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_refit_cml
+Rcpp::NumericMatrix cpp_refit_cml(SEXP layout, SEXP scale, SEXP scores, int cores);
+RcppExport SEXP _irtcheck_cpp_refit_cml(SEXP layoutSEXP, SEXP scaleSEXP, SEXP scoresSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_refit_cml(layout, scale, scores, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_martin_lof
+std::vector<double> cpp_martin_lof(SEXP layout, const Rcpp::List& scales, SEXP scores, int cores);
+RcppExport SEXP _irtcheck_cpp_martin_lof(SEXP layoutSEXP, SEXP scalesSEXP, SEXP scoresSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scales(scalesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_martin_lof(layout, scales, scores, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gather_draws
+Rcpp::NumericMatrix cpp_gather_draws(const Rcpp::List& chains, const Rcpp::IntegerVector& chain, const Rcpp::IntegerVector& iteration, const Rcpp::IntegerVector& variables);
+RcppExport SEXP _irtcheck_cpp_gather_draws(SEXP chainsSEXP, SEXP chainSEXP, SEXP iterationSEXP, SEXP variablesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type chains(chainsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type chain(chainSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type iteration(iterationSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type variables(variablesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gather_draws(chains, chain, iteration, variables));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scan_probabilities
+Rcpp::List cpp_scan_probabilities(SEXP epred, int n_rows);
+RcppExport SEXP _irtcheck_cpp_scan_probabilities(SEXP epredSEXP, SEXP n_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type epred(epredSEXP);
+    Rcpp::traits::input_parameter< int >::type n_rows(n_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scan_probabilities(epred, n_rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scan_categories
+std::vector<int> cpp_scan_categories(SEXP yrep, double lowest, double highest);
+RcppExport SEXP _irtcheck_cpp_scan_categories(SEXP yrepSEXP, SEXP lowestSEXP, SEXP highestSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type yrep(yrepSEXP);
+    Rcpp::traits::input_parameter< double >::type lowest(lowestSEXP);
+    Rcpp::traits::input_parameter< double >::type highest(highestSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scan_categories(yrep, lowest, highest));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_compare_draws
+Rcpp::NumericMatrix cpp_compare_draws(SEXP observed, SEXP replicated, SEXP probabilities, double tie, int cores);
+RcppExport SEXP _irtcheck_cpp_compare_draws(SEXP observedSEXP, SEXP replicatedSEXP, SEXP probabilitiesSEXP, SEXP tieSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type replicated(replicatedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probabilities(probabilitiesSEXP);
+    Rcpp::traits::input_parameter< double >::type tie(tieSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_compare_draws(observed, replicated, probabilities, tie, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_max_t
+Rcpp::List cpp_max_t(SEXP observed, SEXP replicated, bool two_sided, bool pooled, double tie);
+RcppExport SEXP _irtcheck_cpp_max_t(SEXP observedSEXP, SEXP replicatedSEXP, SEXP two_sidedSEXP, SEXP pooledSEXP, SEXP tieSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type observed(observedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type replicated(replicatedSEXP);
+    Rcpp::traits::input_parameter< bool >::type two_sided(two_sidedSEXP);
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< double >::type tie(tieSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_max_t(observed, replicated, two_sided, pooled, tie));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_run_engine
+Rcpp::List cpp_run_engine(SEXP layout, SEXP block, const Rcpp::List& statistics, SEXP draw_ids, double seed, bool conditional, int draws_per_task, int lanes, int cores);
+RcppExport SEXP _irtcheck_cpp_run_engine(SEXP layoutSEXP, SEXP blockSEXP, SEXP statisticsSEXP, SEXP draw_idsSEXP, SEXP seedSEXP, SEXP conditionalSEXP, SEXP draws_per_taskSEXP, SEXP lanesSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type statistics(statisticsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type draw_ids(draw_idsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< bool >::type conditional(conditionalSEXP);
+    Rcpp::traits::input_parameter< int >::type draws_per_task(draws_per_taskSEXP);
+    Rcpp::traits::input_parameter< int >::type lanes(lanesSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_run_engine(layout, block, statistics, draw_ids, seed, conditional, draws_per_task, lanes, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_available_lanes
+std::vector<int> cpp_available_lanes();
+RcppExport SEXP _irtcheck_cpp_available_lanes() {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    rcpp_result_gen = Rcpp::wrap(cpp_available_lanes());
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_number_sequences
+std::vector<int> cpp_number_sequences(SEXP start, SEXP values);
+RcppExport SEXP _irtcheck_cpp_number_sequences(SEXP startSEXP, SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_number_sequences(start, values));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shared_pairs
+Rcpp::List cpp_shared_pairs(SEXP layout);
+RcppExport SEXP _irtcheck_cpp_shared_pairs(SEXP layoutSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shared_pairs(layout));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_correlate_residuals
+Rcpp::NumericMatrix cpp_correlate_residuals(SEXP layout, SEXP pairs, SEXP residuals, int cores);
+RcppExport SEXP _irtcheck_cpp_correlate_residuals(SEXP layoutSEXP, SEXP pairsSEXP, SEXP residualsSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type layout(layoutSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type pairs(pairsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type residuals(residualsSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_correlate_residuals(layout, pairs, residuals, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_uniforms
+Rcpp::NumericVector cpp_uniforms(double seed, int draw, int person, int n);
+RcppExport SEXP _irtcheck_cpp_uniforms(SEXP seedSEXP, SEXP drawSEXP, SEXP personSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type draw(drawSEXP);
+    Rcpp::traits::input_parameter< int >::type person(personSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_uniforms(seed, draw, person, n));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mfrm_fit
 Rcpp::List cpp_mfrm_fit(const Rcpp::List& ratings, const Rcpp::List& options, int most_dense);
 RcppExport SEXP _irtcheck_cpp_mfrm_fit(SEXP ratingsSEXP, SEXP optionsSEXP, SEXP most_denseSEXP) {
@@ -50,25 +236,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_uniforms
-Rcpp::NumericVector cpp_uniforms(double seed, int draw, int person, int n);
-RcppExport SEXP _irtcheck_cpp_uniforms(SEXP seedSEXP, SEXP drawSEXP, SEXP personSEXP, SEXP nSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    Rcpp::traits::input_parameter< int >::type draw(drawSEXP);
-    Rcpp::traits::input_parameter< int >::type person(personSEXP);
-    Rcpp::traits::input_parameter< int >::type n(nSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_uniforms(seed, draw, person, n));
-    return rcpp_result_gen;
-END_RCPP
-}
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_irtcheck_cpp_fit_cml", (DL_FUNC) &_irtcheck_cpp_fit_cml, 2},
+    {"_irtcheck_cpp_cml_information", (DL_FUNC) &_irtcheck_cpp_cml_information, 2},
+    {"_irtcheck_cpp_refit_cml", (DL_FUNC) &_irtcheck_cpp_refit_cml, 4},
+    {"_irtcheck_cpp_martin_lof", (DL_FUNC) &_irtcheck_cpp_martin_lof, 4},
+    {"_irtcheck_cpp_gather_draws", (DL_FUNC) &_irtcheck_cpp_gather_draws, 4},
+    {"_irtcheck_cpp_scan_probabilities", (DL_FUNC) &_irtcheck_cpp_scan_probabilities, 2},
+    {"_irtcheck_cpp_scan_categories", (DL_FUNC) &_irtcheck_cpp_scan_categories, 3},
+    {"_irtcheck_cpp_compare_draws", (DL_FUNC) &_irtcheck_cpp_compare_draws, 5},
+    {"_irtcheck_cpp_max_t", (DL_FUNC) &_irtcheck_cpp_max_t, 5},
+    {"_irtcheck_cpp_run_engine", (DL_FUNC) &_irtcheck_cpp_run_engine, 9},
+    {"_irtcheck_cpp_available_lanes", (DL_FUNC) &_irtcheck_cpp_available_lanes, 0},
+    {"_irtcheck_cpp_number_sequences", (DL_FUNC) &_irtcheck_cpp_number_sequences, 2},
+    {"_irtcheck_cpp_shared_pairs", (DL_FUNC) &_irtcheck_cpp_shared_pairs, 1},
+    {"_irtcheck_cpp_correlate_residuals", (DL_FUNC) &_irtcheck_cpp_correlate_residuals, 4},
+    {"_irtcheck_cpp_uniforms", (DL_FUNC) &_irtcheck_cpp_uniforms, 4},
     {"_irtcheck_cpp_mfrm_fit", (DL_FUNC) &_irtcheck_cpp_mfrm_fit, 3},
     {"_irtcheck_cpp_mfrm_refits", (DL_FUNC) &_irtcheck_cpp_mfrm_refits, 6},
     {"_irtcheck_cpp_components", (DL_FUNC) &_irtcheck_cpp_components, 3},
-    {"_irtcheck_cpp_uniforms", (DL_FUNC) &_irtcheck_cpp_uniforms, 4},
     {NULL, NULL, 0}
 };
 
