@@ -12,9 +12,9 @@ brms_source <- function(fit, item_var, person_var) {
   if (item == person) {
     abort_irt("{.arg item_var} and {.arg person_var} are both {.val {item}}.")
   }
+  check_family(fit$formula$family)
   index <- draw_index(fit)
   prep <- probe_model(fit, index)
-  check_family(prep)
   check_plain_responses(prep$data)
   coding <- response_coding(fit, index, prep)
   model <- list(
@@ -42,10 +42,9 @@ model_variable <- function(data, quosure, arg) {
   name
 }
 
-check_family <- function(prep) {
-  families <- if (is.null(prep$family$mix)) list(prep$family) else prep$family$mix
-  for (family in families) {
-    if (!has_ordered_categories(family, prep$data)) {
+check_family <- function(model_family) {
+  for (family in model_family$mix %||% list(model_family)) {
+    if (!has_ordered_categories(family)) {
       abort_irt(c(
         "The {.val {family$name %||% family$family}} family has no ordered
          categories, so its responses have no score to check.",
@@ -56,17 +55,16 @@ check_family <- function(prep) {
   }
 }
 
-has_ordered_categories <- function(family, data) {
-  switch(family$family,
-    custom = identical(family$type, "int"),
-    binomial = all(data$trials == 1L),
-    family$family %in% c("bernoulli", ordinal_families, "hurdle_cumulative")
-  )
+has_ordered_categories <- function(family) {
+  known <- c("bernoulli", "binomial", ordinal_families, "hurdle_cumulative")
+  family$family %in% known ||
+    (family$family == "custom" && identical(family$type, "int"))
 }
 
 check_plain_responses <- function(data) {
   found <- c(
     "case weights" = any(data[["weights"]] != 1),
+    "several trials in one row" = any(data[["trials"]] != 1),
     "censored responses" = !is.null(data[["cens"]]),
     "truncated responses" = !is.null(data[["lb"]] %||% data[["ub"]])
   )

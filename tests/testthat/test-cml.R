@@ -4,10 +4,14 @@ test_that("estimates and standard errors agree with psychotools", {
     scores <- wide_data(missing = missing)
     fit <- fit_irt(scores)
     peer <- suppressWarnings(psychotools::pcmodel(scores, reltol = 1e-14))
-    thresholds <- psychotools::threshpar(peer, vcov = TRUE)
+    # Its coefficients are sums of thresholds, less the first, which is 0.
+    steps <- diag(9)
+    steps[cbind(c(3, 5, 6, 9), c(2, 4, 5, 8))] <- -1
+    centred <- ((diag(9) - 1 / 9) %*% steps)[, -1L]
+    se <- sqrt(diag(centred %*% vcov(peer) %*% t(centred)))
     ours <- function(x) c(stats::na.omit(c(t(x))))
-    expect_close(ours(fit$thresholds), unlist(thresholds), 1e-4)
-    expect_close(ours(fit$threshold_se), sqrt(diag(vcov(thresholds))), 1e-4)
+    expect_close(ours(fit$thresholds), centred %*% coef(peer), 1e-4)
+    expect_close(ours(fit$threshold_se), se, 1e-4)
     expect_close(c(logLik(fit)), c(logLik(peer)), 1e-6)
     expect_equal(attr(logLik(fit), "df"), attr(logLik(peer), "df"))
   }
@@ -71,7 +75,10 @@ test_that("a thousand items do not overflow", {
 
 test_that("data without finite estimates name the items at fault", {
   refused <- function(scores, pattern) {
-    expect_error(fit_irt(scores), pattern, class = "irtcheck_ill_conditioned")
+    expect_error(
+      suppressMessages(fit_irt(scores)), pattern,
+      class = "irtcheck_ill_conditioned"
+    )
   }
   scores <- wide_data(100, rep(1, 4))
   apart <- scores

@@ -70,7 +70,7 @@ test_that("models that cannot be checked are refused by cause", {
     expect_error(q3_statistic(fit, ...), pattern, class = "irtcheck_error")
   }
   formula <- y ~ item + (1 | id)
-  refused(fake_fit(formula, data, brms::categorical()), "categorical")
+  refused(brms::brm(formula, data, "categorical", empty = TRUE), "categorical")
   refused(fake_fit(formula, data, stats::gaussian()), "gaussian")
   refused(fake_fit(formula, data, stats::poisson()), "poisson")
   weighted <- y | weights(w) ~ item + (1 | id)
