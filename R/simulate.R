@@ -1,0 +1,165 @@
+#' Simulate responses with known faults
+#'
+#' Draws responses from the Rasch or partial credit model, and plants the faults
+#' that the checks look for. Use it to try a check, or to find its power for
+#' your design.
+#'
+#' Abilities are standard normal. The log odds of a category against the one
+#' below are `slope * (ability - threshold)`. An item's thresholds are centred
+#' on its location, and if there are several they run evenly from 1 below it to
+#' 1 above.
+#'
+#' @section Faults:
+#' Each fault has one argument that says where it is, and one from 0 to 1 for
+#' its strength. They may be combined.
+#' * **Local dependence.** A response is set by the ability and by a normal
+#'   error. Within each set of `dependent_items` these errors have the
+#'   correlation `dependence`. Each item by itself still follows the model.
+#' * **More dimensions.** Each of the `subscales` measures an ability of its
+#'   own. The lower their `correlation`, the stronger the fault.
+#' * **Misfit.** A response to one of the `misfitting_items` comes, with
+#'   probability `misfit`, from an ability unrelated to the person's. The item
+#'   stays as hard, but discriminates less.
+#' * **Carelessness.** With probability `carelessness`, a response by one of the
+#'   `careless_persons` is any of the item's categories, all equally likely.
+#'
+#' @param n_persons,n_items Whole numbers.
+#' @param n_categories Whole numbers from 2: the items' counts of categories.
+#' @param slopes,locations Numbers: the items' discriminations and difficulties.
+#'   Like `n_categories`, each is one value for all items or one per item.
+#' @param missing Number from 0 to 1: the chance that a response is missing,
+#'   completely at random.
+#' @param dependent_items A list of pairs, or larger sets, of item positions
+#'   with no overlap. One set needs no list.
+#' @param subscales A list of at least two sets of item positions, which has
+#'   every item once.
+#' @param misfitting_items,careless_persons Vectors of positions.
+#' @param dependence,correlation,misfit,carelessness Numbers from 0 to 1; see
+#'   the section on faults.
+#' @param format String: `"wide"` or `"long"`. A seed gives the same responses
+#'   in both.
+#' @return A tibble. The wide one has a row per person and the integer columns
+#'   `item1`, `item2`, ..., which count from 0. The long one has a row per
+#'   response that is not missing, with `id`, `item` (a factor) and `response`.
+#'   There the responses count as brms needs them: from 0 if all items are
+#'   binary, and otherwise from 1.
+#'
+#'   `attr(x, "truth")` is a list with:
+#'   * `items`: a tibble of `item`, `n_categories`, `slope`, `location`,
+#'     `subscale` (its number) and `misfitting`.
+#'   * `thresholds`: a matrix, items x thresholds, `NA` where an item has fewer.
+#'   * `persons`: a tibble of `id` and `careless`.
+#'   * `abilities`: a matrix, persons x subscales.
+#'   * `pairs`: a tibble of the dependent pairs, `item_1` and `item_2`.
+#'   * `format_version`: the version of this layout.
+#' @examples
+#' set.seed(1)
+#' responses <- simulate_responses(400, 8, dependent_items = c(2, 5))
+#' attr(responses, "truth")$pairs
+#' q3_statistic(responses)
+#'
+#' # Two dimensions in items of mixed length, as long data for brms
+#' simulate_responses(
+#'   200, 6,
+#'   n_categories = c(2, 3, 5, 2, 3, 5), subscales = list(1:3, 4:6),
+#'   missing = 0.1, format = "long"
+#' )
+#' @export
+simulate_responses <- function(n_persons = 500, n_items = 10, n_categories = 2,
+                               slopes = 1,
+                               locations = seq(-1.5, 1.5, length.out = n_items),
+                               missing = 0,
+                               dependent_items = NULL, dependence = 0.6,
+                               subscales = NULL, correlation = 0.5,
+                               misfitting_items = NULL, misfit = 0.7,
+                               careless_persons = NULL, carelessness = 1,
+                               format = c("wide", "long")) {
+  n_persons <- check_count(n_persons)
+  n_items <- check_count(n_items)
+  format <- check_choice(format, c("wide", "long"))
+  check_shares(missing, dependence, correlation, misfit, carelessness)
+  items <- simulated_items(n_items, n_categories, slopes, locations)
+  items$subscale <- subscale_numbers(subscales, n_items)
+  items$misfitting <- is_listed(misfitting_items, n_items)
+  sets <- check_item_sets(dependent_items, n_items, min_size = 2L)
+  careless <- is_listed(careless_persons, n_persons)
+  truth <- list(
+    items = items, thresholds = spread_thresholds(items),
+    persons = tibble::tibble(id = seq_len(n_persons), careless = careless),
+    abilities = correlated_normals(n_persons, max(items$subscale), correlation),
+    pairs = pairs_within(sets, items$item), format_version = format_version
+  )
+  errors <- response_errors(n_persons, n_items, sets, dependence)
+  scores <- lapply(rlang::set_names(seq_len(n_items), items$item), function(i) {
+    score <- simulate_item(truth, i, errors[, i], misfit, carelessness)
+    replace(score, stats::runif(n_persons) < missing, NA)
+  })
+  table <- if (format == "wide") scores else stack_scores(scores, items)
+  structure(tibble::as_tibble(table), truth = truth)
+}
+
+spread_thresholds <- function(items) {
+  n_steps <- items$n_categories - 1L
+  thresholds <- matrix(NA_real_, nrow(items), max(n_steps))
+  for (i in seq_along(n_steps)) {
+    steps <- if (n_steps[i] == 1L) 0 else seq(-1, 1, length.out = n_steps[i])
+    thresholds[i, seq_along(steps)] <- items$location[i] + steps
+  }
+  dimnames(thresholds) <- list(items$item, paste0("b", seq_len(max(n_steps))))
+  thresholds
+}
+
+pairs_within <- function(sets, labels) {
+  pairs <- lapply(sets, function(set) utils::combn(sort(set), 2L))
+  pairs <- matrix(labels[unlist(pairs)], nrow = 2L)
+  tibble::tibble(item_1 = pairs[1L, ], item_2 = pairs[2L, ])
+}
+
+# Standard normal columns, any two of which have the given correlation.
+correlated_normals <- function(n_rows, n_columns, correlation) {
+  own <- matrix(stats::rnorm(n_rows * n_columns), n_rows)
+  sqrt(correlation) * stats::rnorm(n_rows) + sqrt(1 - correlation) * own
+}
+
+response_errors <- function(n_persons, n_items, sets, dependence) {
+  errors <- correlated_normals(n_persons, n_items, 0)
+  for (set in sets) {
+    errors[, set] <- correlated_normals(n_persons, length(set), dependence)
+  }
+  errors
+}
+
+simulate_item <- function(truth, i, errors, misfit, carelessness) {
+  item <- lapply(truth$items, `[`, i)
+  n <- length(errors)
+  ability <- truth$abilities[, item$subscale]
+  unrelated <- item$misfitting & stats::runif(n) < misfit
+  ability[unrelated] <- stats::rnorm(sum(unrelated))
+  thresholds <- truth$thresholds[i, seq_len(item$n_categories - 1L)]
+  score <- score_quantile(stats::pnorm(errors), ability, item$slope, thresholds)
+  guessed <- truth$persons$careless & stats::runif(n) < carelessness
+  score[guessed] <- sample.int(item$n_categories, sum(guessed), TRUE) - 1L
+  score
+}
+
+# The quantile function of a generalized partial credit item.
+score_quantile <- function(p, ability, slope, thresholds) {
+  logits <- slope * sweep(
+    outer(ability, 0:length(thresholds)), 2L, c(0, cumsum(thresholds))
+  )
+  largest <- logits[cbind(seq_along(p), max.col(logits, "first"))]
+  weights <- exp(logits - largest)
+  up_to <- weights %*% upper.tri(diag(ncol(weights)), diag = TRUE)
+  as.integer(rowSums(up_to < p * up_to[, ncol(up_to)]))
+}
+
+stack_scores <- function(scores, items) {
+  lowest <- if (all(items$n_categories == 2L)) 0L else 1L
+  n_persons <- length(scores[[1L]])
+  long <- tibble::tibble(
+    id = rep(seq_len(n_persons), each = nrow(items)),
+    item = factor(rep(items$item, n_persons), items$item),
+    response = c(do.call(rbind, scores)) + lowest
+  )
+  long[!is.na(long$response), ]
+}
