@@ -1,0 +1,201 @@
+// The search is L-BFGS whose first guess at the curvature is EM's: the
+// information that the items would have if abilities were known. Its first
+// step is thus an EM step, and later ones learn the directions in which EM
+// crawls.
+#include "core/irt/marginal.h"
+
+#include <deque>
+#include <limits>
+#include <optional>
+#include <utility>
+
+#include "core/irt/parameters.h"
+#include "core/irt/quadrature.h"
+#include "core/linalg.h"
+
+namespace irt {
+namespace {
+
+constexpr std::size_t kMemory = 30;
+constexpr double kLongestStep = 1.5;
+constexpr int kMostHalvings = 30;
+
+struct Point {
+  arma::vec values;
+  double log_likelihood = 0.0;
+  double height = -std::numeric_limits<double>::infinity();  // with the priors
+  arma::vec gradient;
+  std::vector<arma::mat> inverse_information;  // by item
+
+  arma::vec em_step(const arma::vec& slope) const {
+    arma::vec step(slope.n_elem);
+    arma::uword first = 0;
+    for (const arma::mat& block : inverse_information) {
+      const arma::span own(first, first + block.n_rows - 1);
+      step(own) = block * slope(own);
+      first += block.n_rows;
+    }
+    return step;
+  }
+};
+
+class Surface {
+ public:
+  Surface(Scores scores, const ItemSet& start, const MarginalOptions& options,
+          const Cancellation& cancellation)
+      : items_(start),
+        parameters_(start, options.free_slopes),
+        bundles_(scores, start, cancellation),
+        quadrature_(bundles_, options.n_nodes),
+        cancellation_(cancellation) {}
+
+  Point start() { return at(arma::vec(parameters_.read(items_))); }
+
+  Point at(const arma::vec& values) {
+    Point point;
+    point.values = values;
+    if (!values.is_finite() || !parameters_.write(values.memptr(), items_)) {
+      return point;
+    }
+    quadrature_.set_items(items_);
+    point.log_likelihood = quadrature_.expect_counts(counts_, cancellation_);
+    point.gradient.zeros(values.n_elem);
+    // The ridge keeps a block invertible where its item says nothing.
+    arma::vec diagonal(values.n_elem, arma::fill::value(1e-6));
+    point.height = point.log_likelihood +
+                   parameters_.add_prior(items_, point.gradient.memptr(),
+                                         diagonal.memptr());
+    for (int i = 0; i < items_.size(); ++i) {
+      const int first = parameters_.first(i);
+      arma::mat block =
+          arma::diagmat(diagonal.subvec(first, parameters_.first(i + 1) - 1));
+      add_item(i, &point.gradient[first], block);
+      arma::mat inverse;
+      if (!arma::inv_sympd(inverse, arma::symmatl(block))) {
+        inverse = arma::diagmat(1.0 / block.diag());
+      }
+      point.inverse_information.push_back(std::move(inverse));
+    }
+    return point;
+  }
+
+  const ItemSet& items_at(const Point& point) {
+    parameters_.write(point.values.memptr(), items_);
+    return items_;
+  }
+
+ private:
+  void add_item(int i, double* gradient, arma::mat& information) const {
+    const Item& item = items_[i];
+    const int n_nodes = quadrature_.n_nodes();
+    const int n = parameters_.count(i);
+    const double* counts = &counts_[items_.first_cell(i) * n_nodes];
+    std::vector<double> by(n);
+    for (int q = 0; q < n_nodes; ++q) {
+      const Curve* at = quadrature_.curves(q) + items_.first_cell(i);
+      double persons = 0.0;
+      for (int k = 0; k < item.n_categories(); ++k) {
+        persons += counts[k * n_nodes + q];
+      }
+      for (int k = 0; k < item.n_categories(); ++k) {
+        parameters_.differentiate(item, quadrature_.node(q), at, k, by.data());
+        for (int col = 0; col < n; ++col) {
+          gradient[col] += counts[k * n_nodes + q] * by[col];
+          for (int row = col; row < n; ++row) {
+            information.at(row, col) += persons * at[k].p * by[row] * by[col];
+          }
+        }
+      }
+    }
+  }
+
+  ItemSet items_;
+  Parameters parameters_;
+  Bundles bundles_;
+  Quadrature quadrature_;
+  const Cancellation& cancellation_;
+  std::vector<double> counts_;
+};
+
+// A past step, and the fall in the gradient along it.
+struct Secant {
+  arma::vec step;
+  arma::vec fall;
+  double curvature;
+};
+
+arma::vec direction_from(const Point& point, const std::deque<Secant>& past) {
+  arma::vec direction = point.gradient;
+  std::vector<double> shares(past.size());
+  for (std::size_t j = past.size(); j-- > 0;) {
+    shares[j] = arma::dot(past[j].step, direction) / past[j].curvature;
+    direction -= shares[j] * past[j].fall;
+  }
+  direction = point.em_step(direction);
+  for (std::size_t j = 0; j < past.size(); ++j) {
+    const double back = arma::dot(past[j].fall, direction) / past[j].curvature;
+    direction += (shares[j] - back) * past[j].step;
+  }
+  return direction;
+}
+
+std::optional<Point> climb(Surface& surface, const Point& from,
+                           arma::vec step) {
+  const double rounding = 1e-14 * std::abs(from.height);
+  step *= std::min(1.0, kLongestStep / arma::abs(step).max());
+  for (int halving = 0; halving < kMostHalvings; ++halving, step *= 0.5) {
+    Point to = surface.at(from.values + step);
+    const double promised = arma::dot(from.gradient, step);
+    if (to.height - from.height > 1e-4 * promised - rounding) {
+      return to;
+    }
+  }
+  return std::nullopt;
+}
+
+void remember(const Point& from, const Point& to, std::deque<Secant>& past) {
+  Secant secant{to.values - from.values, from.gradient - to.gradient, 0.0};
+  secant.curvature = arma::dot(secant.step, secant.fall);
+  if (secant.curvature > 0.0) {
+    past.push_back(std::move(secant));
+  } else {
+    past.clear();
+  }
+  if (past.size() > kMemory) {
+    past.pop_front();
+  }
+}
+
+}  // namespace
+
+MarginalFit fit_marginal(Scores scores, const ItemSet& start,
+                         const MarginalOptions& options,
+                         const Cancellation& cancellation) {
+  Surface surface(scores, start, options, cancellation);
+  Point point = surface.start();
+  if (!std::isfinite(point.height)) {
+    throw std::invalid_argument("the starting values describe no items");
+  }
+  const auto at_top = [&] {
+    const double gain =
+        arma::dot(point.gradient, point.em_step(point.gradient));
+    return gain < options.tolerance * std::abs(point.height);
+  };
+  std::deque<Secant> past;
+  int iteration = 0;
+  for (; iteration < options.most_iterations && !at_top(); ++iteration) {
+    std::optional<Point> next =
+        climb(surface, point, direction_from(point, past));
+    if (next) {
+      remember(point, *next, past);
+      point = std::move(*next);
+    } else if (past.empty()) {
+      break;
+    } else {
+      past.clear();
+    }
+  }
+  return {surface.items_at(point), point.log_likelihood, iteration, at_top()};
+}
+
+}  // namespace irt

@@ -1,0 +1,39 @@
+// Item parameters by marginal maximum likelihood.
+#pragma once
+
+#include <vector>
+
+#include "core/irt/pattern.h"
+#include "core/parallel.h"
+
+namespace irt {
+
+struct MarginalOptions {
+  bool free_slopes;
+  int n_nodes;
+  int most_iterations;
+  // The search ends when an EM step would gain less than this share of the
+  // log-likelihood.
+  double tolerance = 1e-14;
+};
+
+struct MarginalFit {
+  ItemSet items;
+  double log_likelihood;  // without the priors
+  int iterations;
+  bool converged;
+};
+
+// Each item of `start` needs two categories, and each category a response.
+MarginalFit fit_marginal(Scores scores, const ItemSet& start,
+                         const MarginalOptions& options,
+                         const Cancellation& cancellation);
+
+// Adds to the lower triangle of `information` the cross products of the
+// persons' gradients, and the priors' information.
+void add_information(Scores scores, const ItemSet& items,
+                     const MarginalOptions& options,
+                     const Cancellation& cancellation,
+                     MatrixSpan<double> information);
+
+}  // namespace irt

@@ -1,0 +1,44 @@
+// Integrating ability out of the likelihood, over evenly spaced nodes that
+// carry a standard normal distribution.
+#pragma once
+
+#include <vector>
+
+#include "core/irt/bundles.h"
+
+namespace irt {
+
+class Quadrature {
+ public:
+  // The number of nodes is rounded up to a multiple of 4.
+  Quadrature(const Bundles& bundles, int n_nodes);
+
+  int n_nodes() const { return static_cast<int>(nodes_.size()); }
+  double node(int q) const { return nodes_[q]; }
+  const Curve* curves(int q) const { return curves_[q].data(); }
+
+  void set_items(const ItemSet& items);
+
+  // A person's posterior, which is 0 outside nodes `first` to `last - 1`.
+  struct Posterior {
+    std::vector<double> weights;
+    int first = 0;
+    int last = 0;
+  };
+  // Returns the person's log-likelihood.
+  double find_posterior(std::size_t person, Posterior& posterior) const;
+
+  // Returns the log-likelihood, and writes how many persons are expected in
+  // each cell at each node, cell by cell.
+  double expect_counts(std::vector<double>& counts,
+                       const Cancellation& cancellation) const;
+
+ private:
+  const Bundles& bundles_;
+  std::vector<double> nodes_;
+  std::vector<double> log_prior_;
+  std::vector<std::vector<Curve>> curves_;  // by node and cell
+  std::vector<double> log_p_;               // piece by piece
+};
+
+}  // namespace irt

@@ -1,0 +1,187 @@
+// Bindings for what is computed person by person from known items.
+#include <algorithm>
+#include <cmath>
+
+#include "core/irt/donors.h"
+#include "core/irt/person_fit.h"
+#include "core/irt/same_total.h"
+#include "item_bindings.h"
+
+namespace {
+
+// Calls visit(person, pattern) for everyone who answered an item.
+template <class Visit>
+void for_each_pattern(irt::Scores scores, const irt::ItemSet& items, int cores,
+                      const Visit& visit) {
+  constexpr std::size_t kBlock = 512;
+  const std::size_t n = scores.n_rows();
+  irt::threads(cores).for_each(
+      (n + kBlock - 1) / kBlock,
+      [&](std::size_t block, const irt::Cancellation& cancellation) {
+        irt::Pattern pattern(items);
+        const std::size_t last = std::min(n, (block + 1) * kBlock);
+        for (std::size_t person = block * kBlock; person < last; ++person) {
+          cancellation.check();
+          pattern.read(scores, person);
+          if (!pattern.responses().empty()) {
+            visit(person, pattern);
+          }
+        }
+      });
+}
+
+Rcpp::NumericMatrix missing_matrix(std::size_t n_rows, int n_cols) {
+  Rcpp::NumericMatrix values(Rcpp::no_init(n_rows, n_cols));
+  std::fill(values.begin(), values.end(), NA_REAL);
+  return values;
+}
+
+// What is not finite stays NA.
+void write_row(irt::MatrixSpan<double> out, std::size_t row,
+               std::initializer_list<double> values, int first = 0) {
+  for (const double value : values) {
+    if (std::isfinite(value)) {
+      out(row, first) = value;
+    }
+    ++first;
+  }
+}
+
+}  // namespace
+
+// Columns: theta, se.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_abilities(SEXP scores, const Rcpp::List& items,
+                                  const Rcpp::List& rule, int cores) {
+  const irt::ItemSet known = irt::as_items(items);
+  const irt::Scores given = irt::as_scores(scores, known);
+  const irt::AbilityEstimator estimate(known, irt::as_rule(rule));
+  Rcpp::NumericMatrix result = missing_matrix(given.n_rows(), 2);
+  const auto out = irt::writable(result);
+  for_each_pattern(given, known, cores, [&](auto person, auto& pattern) {
+    const irt::Ability ability = estimate(pattern);
+    write_row(out, person, {ability.theta, ability.se});
+  });
+  return result;
+}
+
+// Columns: theta, se, lz, lzstar, skewness, infit, outfit. Abilities are
+// estimated if `theta` is NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_person_fit(SEXP scores, const Rcpp::List& items,
+                                   const Rcpp::List& rule, SEXP theta,
+                                   bool mean_squares, int cores) {
+  const irt::ItemSet known = irt::as_items(items);
+  const irt::Scores given = irt::as_scores(scores, known);
+  const irt::AbilityRule method = irt::as_rule(rule);
+  const irt::AbilityEstimator estimate(known, method);
+  const auto fixed = irt::doubles(theta);
+  if (!fixed.empty() && fixed.size() != given.n_rows()) {
+    throw std::invalid_argument("the abilities do not match the scores");
+  }
+  Rcpp::NumericMatrix result = missing_matrix(given.n_rows(), 7);
+  const auto out = irt::writable(result);
+  for_each_pattern(given, known, cores, [&](auto person, auto& pattern) {
+    const irt::Ability ability =
+        fixed.empty() ? estimate(pattern) : irt::Ability{fixed[person], NAN};
+    if (!std::isfinite(ability.theta)) {
+      return;
+    }
+    pattern.move_to(ability.theta);
+    const irt::LikelihoodFit fit = irt::likelihood_fit(
+        pattern, method.correction(ability.theta, pattern.evidence()));
+    write_row(out, person,
+              {ability.theta, ability.se, fit.lz, fit.lzstar, fit.skewness});
+    if (mean_squares) {
+      const irt::MeanSquares squares = irt::mean_squares(pattern);
+      write_row(out, person, {squares.infit, squares.outfit}, 5);
+    }
+  });
+  return result;
+}
+
+// The mean and variance of every item's score at one ability.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_score_moments(const Rcpp::List& items, double theta) {
+  const irt::ItemSet known = irt::as_items(items);
+  const std::vector<irt::Curve> curves = known.curves(theta);
+  Rcpp::NumericMatrix result = missing_matrix(known.size(), 2);
+  for (int i = 0; i < known.size(); ++i) {
+    const irt::Curve* at = &curves[known.first_cell(i)];
+    const double expected = known[i].expected_score(at);
+    write_row(irt::writable(result), i,
+              {expected, known[i].score_variance(at, expected)});
+  }
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_group_by_items_and_total(SEXP scores) {
+  return Rcpp::wrap(irt::group_by_items_and_total(irt::integer_matrix(scores)));
+}
+
+// `scores` is sorted by `group`. Each `round` draws afresh.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_count_rarer_patterns(SEXP scores, SEXP group,
+                                             SEXP log_weights,
+                                             double n_patterns, double seed,
+                                             int round, int cores) {
+  const irt::Scores given = irt::integer_matrix(scores);
+  const auto groups = irt::integers(group);
+  const auto weights = irt::double_matrix(log_weights);
+  std::vector<std::size_t> starts;
+  for (std::size_t row = 0; row <= groups.size(); ++row) {
+    if (row == 0 || row == groups.size() || groups[row] != groups[row - 1]) {
+      starts.push_back(row);
+    }
+  }
+  Rcpp::NumericVector counts(given.n_rows());
+  double* out = counts.begin();
+  irt::threads(cores).for_each(
+      starts.size() - 1, [&](std::size_t g, const irt::Cancellation& stop) {
+        irt::count_rarer_patterns(
+            given, starts[g], starts[g + 1], weights,
+            static_cast<std::size_t>(n_patterns),
+            {irt::as_seed(seed), static_cast<std::uint64_t>(round),
+             static_cast<std::uint64_t>(groups[starts[g]])},
+            stop, out);
+      });
+  return counts;
+}
+
+// The rows of `recipients`, completed.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix cpp_impute_from_donors(SEXP recipients, SEXP complete,
+                                           bool by_score, double seed) {
+  using Match = irt::Donors::Match;
+  const irt::Donors donors(irt::integer_matrix(complete),
+                           by_score ? Match::kScore : Match::kPattern);
+  Rcpp::IntegerMatrix result(Rf_duplicate(recipients));
+  const auto out = irt::writable(result);
+  irt::threads(1).for_each(out.n_rows(), [&](std::size_t person, const auto&) {
+    donors.fill(out, person, {irt::as_seed(seed), 0, person});
+  });
+  return result;
+}
+
+// The rows of `recipients`, completed by draws at the finite abilities `theta`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix cpp_impute_from_model(SEXP recipients,
+                                          const Rcpp::List& items, SEXP theta,
+                                          double seed) {
+  const irt::ItemSet known = irt::as_items(items);
+  const auto abilities = irt::doubles(theta);
+  Rcpp::IntegerMatrix result(Rf_duplicate(recipients));
+  const auto out = irt::writable(result);
+  irt::threads(1).for_each(out.n_rows(), [&](std::size_t person, const auto&) {
+    irt::portable::Random random(irt::as_seed(seed), 0, person);
+    const std::vector<irt::Curve> curves = known.curves(abilities[person]);
+    for (int i = 0; i < known.size(); ++i) {
+      if (out(person, i) < 0) {
+        out(person, i) =
+            known[i].draw_score(&curves[known.first_cell(i)], random.uniform());
+      }
+    }
+  });
+  return result;
+}
