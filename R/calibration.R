@@ -1,0 +1,104 @@
+# All that it takes to score persons, wherever the items came from: the
+# item_set(), the population's `mu` and `sigma`, the `limits` of ML and BM, and
+# whether person fit is `conditional` on the total.
+new_calibration <- function(items, conditional = FALSE, mu = 0, sigma = 1) {
+  # Rasch logits have no standard spread, so the limits follow the items.
+  limits <- range(
+    mu + sigma * standard_limits,
+    if (conditional) informative_range(items, margin = 4)
+  )
+  list(
+    items = items, conditional = conditional, mu = mu, sigma = sigma,
+    limits = limits
+  )
+}
+
+calibrated_rule <- function(calibration, method) {
+  ability_rule(
+    method, calibration$items, calibration$mu, calibration$sigma,
+    calibration$limits
+  )
+}
+
+fit_items <- function(fit) {
+  fit[["items"]] %||% item_set(fit$log_weights)
+}
+
+fit_calibration <- function(fit, ...) {
+  new_calibration(fit_items(fit), fit$model == "rasch", ...)
+}
+
+# `theta` and `se` of the persons of an irt_fit.
+fit_abilities <- function(fit, method = "WL", mu = 0, sigma = 1, cores = 1L) {
+  calibration <- fit_calibration(fit, mu, sigma)
+  estimate_abilities(
+    fit$responses$scores, calibration$items,
+    calibrated_rule(calibration, method), cores
+  )
+}
+
+# One person's responses, with their mean and variance at the WL ability.
+expected_scores <- function(fit, person_index) {
+  items <- fit_items(fit)
+  scores <- fit$responses$scores[person_index, , drop = FALSE]
+  moments <- cpp_score_moments(items, estimate_abilities(scores, items)$theta)
+  tibble::tibble(
+    item = colnames(scores), observed = as.vector(scores),
+    expected = moments[, 1L], variance = moments[, 2L]
+  )
+}
+
+# From person_fit()'s `items`. `model` is NULL if the user gave none.
+given_calibration <- function(items, model, responses) {
+  columns <- colnames(responses$scores)
+  if (inherits(items, "irt_fit")) {
+    return(borrowed_calibration(items, model, columns))
+  }
+  table <- read_item_table(items, columns, "items")
+  items <- items_from_table(table, identical(model, "grm"), "items")
+  model <- model %||% implied_model(items)
+  check_items_suit(items, model)
+  new_calibration(items, model == "rasch")
+}
+
+borrowed_calibration <- function(fit, model, columns) {
+  if (!is.null(model) && model != fit$model) {
+    abort_irt("{.arg model} is {.val {model}}, but {.arg items} is a fit of
+               {.val {fit$model}}.")
+  }
+  calibration <- fit_calibration(fit)
+  labels <- item_labels(calibration$items)
+  positions <- matrix(seq_along(labels), dimnames = list(labels, NULL))
+  rows <- read_item_table(positions, columns, "items")[, 1L]
+  calibration$items <- subset_items(calibration$items, rows)
+  calibration
+}
+
+implied_model <- function(items) {
+  if (is_rasch_family(items) && items$slopes[1L] == 1) {
+    return("rasch")
+  }
+  if (ncol(items$intercepts) > 2L) {
+    abort_irt(c(
+      "Slopes and thresholds do not say which model {.arg items} belong to.",
+      i = "Set {.arg model} to {.val gpcm} or {.val grm}."
+    ))
+  }
+  "3pl"
+}
+
+check_items_suit <- function(items, model) {
+  if (model == "rasch" && !is_rasch_family(items)) {
+    abort_irt(c(
+      "Rasch items have one common slope and no asymptote, unlike {.arg items}.",
+      i = "Set {.arg model} to the model that they belong to."
+    ))
+  }
+  if (model %in% binary_models && ncol(items$intercepts) > 2L) {
+    abort_irt(c(
+      "The {toupper(model)} is for binary items, but {.arg items} has several
+       thresholds.",
+      i = "Set {.arg model} to {.val gpcm} or {.val grm}."
+    ))
+  }
+}

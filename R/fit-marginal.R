@@ -1,0 +1,159 @@
+# Item parameters by marginal maximum likelihood. Besides fit_irt()'s models
+# there is "pcm", the "1pl" of polytomous items, for lzpoly().
+
+# Past these sizes an estimate has run away.
+runaway_slope <- 10
+runaway_threshold <- 20
+
+# Every item of `scores` must have two observed categories. The result has the
+# `items`, `log_lik`, `df`, `converged`, `iterations`, the names of the
+# `runaway` items, and the `options` that the last search used.
+fit_marginal <- function(scores, model) {
+  check_marginal_model(scores, model)
+  free_slopes <- !model %in% c("1pl", "pcm")
+  start <- starting_items(scores, model == "grm", free_slopes)
+  fit <- search_items(scores, start, free_slopes)
+  if (sum(sign(fit$items$slopes)) < 0) {
+    # The likelihood is the same in the mirror image; most items point up.
+    fit$items$slopes <- -fit$items$slopes
+  }
+  if (model == "3pl") {
+    fit <- search_items(scores, with_guessing(fit$items), free_slopes)
+  }
+  report_trouble(fit)
+}
+
+check_marginal_model <- function(scores, model) {
+  if (model %in% c("1pl", "2pl", "3pl") && max(scores, na.rm = TRUE) > 1L) {
+    highest <- apply(scores, 2L, max, na.rm = TRUE)
+    abort_irt(c(
+      "The {toupper(model)} is for items scored 0 or 1, but
+       {.val {names(which.max(highest))}} has the score {max(highest)}.",
+      i = "For polytomous items use {.val gpcm}, {.val grm} or {.val rasch}."
+    ))
+  }
+  fewest <- if (model %in% c("1pl", "pcm")) 2L else 3L
+  if (ncol(scores) < fewest) {
+    abort_irt("The {toupper(model)} needs at least {fewest} items whose
+               responses vary, not {ncol(scores)}.")
+  }
+}
+
+# Items by scores.
+category_counts <- function(scores) {
+  n_scores <- max(scores, 1L, na.rm = TRUE) + 1L
+  counts <- vapply(seq_len(ncol(scores)), function(item) {
+    tabulate(scores[, item] + 1L, n_scores)
+  }, integer(n_scores))
+  colnames(counts) <- colnames(scores)
+  t(counts)
+}
+
+starting_items <- function(scores, graded, free_slopes) {
+  counts <- category_counts(scores)
+  if (graded) {
+    reached <- counts %*% lower.tri(diag(ncol(counts)), diag = TRUE)
+    return(item_set(stats::qlogis(reached / reached[, 1L]), graded = TRUE))
+  }
+  first <- counts[cbind(seq_len(nrow(counts)), max.col(counts > 0L, "first"))]
+  slopes <- if (free_slopes) 1 / sqrt(max.col(counts > 0L, "last") - 1L) else 1
+  item_set(log(counts / first), slopes)
+}
+
+# A start for the 3PL that keeps each item about as easy as it was.
+with_guessing <- function(items) {
+  easiness <- stats::plogis(items$intercepts[, 2L])
+  items$lower <- unname(pmin(0.15, easiness / 2))
+  known <- (easiness - items$lower) / (1 - items$lower)
+  items$intercepts[, 2L] <- pmin(stats::qlogis(known), 30)
+  items
+}
+
+# Searches again on more nodes whenever the estimates turn out to need them.
+search_items <- function(scores, items, free_slopes) {
+  options <- list(
+    free_slopes = free_slopes, n_nodes = 0L,
+    most_iterations = getOption("irtcheck.most_iterations", 1000L)
+  )
+  iterations <- 0L
+  while (options$n_nodes < nodes_needed(items)) {
+    options$n_nodes <- as.integer(1.15 * nodes_needed(items))
+    found <- cpp_fit_marginal(scores, items, options)
+    items <- with_parameters(items, found$values, free_slopes)
+    iterations <- iterations + found$iterations
+  }
+  list(
+    items = items, log_lik = found$log_lik, df = length(found$values),
+    converged = found$converged, iterations = iterations, options = options
+  )
+}
+
+# Evenly spaced nodes integrate to about six digits if they are no further
+# apart than 1.2 posterior SDs, nor than 1.5 logits of the steepest item.
+nodes_needed <- function(items) {
+  information <- max(cpp_test_information(items, seq(-4, 4, by = 0.25)))
+  spacing <- min(1.2 / sqrt(information + 1), 1.5 / max(abs(items$slopes)))
+  min(max(12.6 / spacing, 40), 300)
+}
+
+# Which of cbind(intercepts, slopes, lower) the core estimates. It takes them
+# item by item, which is the order of this matrix's transpose.
+free_parameters <- function(items, free_slopes) {
+  possible <- possible_scores(items)
+  above_lowest <- col(possible) > score_range(items)$lowest + 1L
+  cbind(possible & above_lowest, free_slopes, items$lower > 0)
+}
+
+parameter_values <- function(items, free_slopes) {
+  all <- cbind(items$intercepts, items$slopes, stats::qlogis(items$lower))
+  t(all)[t(free_parameters(items, free_slopes))]
+}
+
+with_parameters <- function(items, values, free_slopes) {
+  unused <- !possible_scores(items) & items$graded
+  n_scores <- ncol(unused)
+  all <- t(cbind(items$intercepts, items$slopes, stats::qlogis(items$lower)))
+  all[t(free_parameters(items, free_slopes))] <- values
+  items$intercepts[] <- t(all[seq_len(n_scores), , drop = FALSE])
+  items$slopes[] <- all[n_scores + 1L, ]
+  items$lower[] <- stats::plogis(all[n_scores + 2L, ])
+  # To reach an unused graded category is to reach the next.
+  for (k in rev(seq_len(n_scores - 1L))) {
+    items$intercepts[unused[, k], k] <- items$intercepts[unused[, k], k + 1L]
+  }
+  items
+}
+
+report_trouble <- function(fit) {
+  labels <- item_labels(fit$items)
+  thresholds <- item_thresholds(fit$items)
+  far <- is.finite(thresholds) & abs(thresholds) > runaway_threshold
+  steep <- labels[abs(fit$items$slopes) > runaway_slope]
+  flat <- labels[rowSums(far) > 0L]
+  if (!fit$converged) {
+    warn_irt(c(
+      "The fit did not converge in {fit$iterations} iteration{?s}.",
+      i = "Treat its estimates with care, or try a model with fewer parameters."
+    ), class = "irtcheck_convergence_warning")
+  }
+  warn_runaway(
+    steep, "the slope grows without bound",
+    "Look for an item that repeats or follows from others. With few persons,
+     try a model with fewer parameters."
+  )
+  warn_runaway(
+    flat, "the slope is so near 0 that the thresholds mean nothing",
+    "Such an item is unrelated to the others."
+  )
+  fit$converged <- fit$converged && length(steep) == 0L
+  c(fit, list(runaway = union(steep, flat)))
+}
+
+warn_runaway <- function(labels, how, cure) {
+  if (length(labels) > 0L) {
+    warn_irt(c(
+      "The estimates of {.val {some_of(labels)}} run away: {how}.",
+      i = cure
+    ), class = "irtcheck_runaway_warning")
+  }
+}

@@ -1,0 +1,145 @@
+# The items of lz(), lzstar() and lzpoly(). Both ways to get them return the
+# item_set() as `items`, and PerFit's `table` of their parameters.
+
+read_lz_items <- function(table, model, n_categories, responses) {
+  table <- read_item_table(table, colnames(responses$scores), "IP")
+  binary <- tolower(model) %in% binary_models
+  table <- if (binary) binary_table(table) else step_table(table, n_categories)
+  items <- items_from_table(
+    with_stand_ins(table, responses$scores), model == "GRM", "IP"
+  )
+  check_possible_scores(responses, items)
+  list(items = items, table = table)
+}
+
+abort_table_width <- function(table, wanted, columns) {
+  abort_irt(c(
+    "{.arg IP} has {ncol(table)} column{?s}, but needs {wanted}.",
+    i = "They are {columns}."
+  ), class = "irtcheck_size_error")
+}
+
+# The columns go by position, unless their names say otherwise.
+binary_table <- function(table) {
+  if (!ncol(table) %in% 3:4) {
+    abort_table_width(
+      table, 3L, "the discrimination, the difficulty and the lower asymptote"
+    )
+  }
+  known <- c(a = 1, b = 2, c = 3, g = 3, u = 4, Dscrmn = 1, Dffclt = 2, Gussng = 3)
+  places <- known[colnames(table)]
+  if (setequal(places, seq_len(ncol(table)))) {
+    table <- table[, order(places), drop = FALSE]
+  }
+  colnames(table) <- c("a", "b", "c", "u")[seq_len(ncol(table))]
+  if (ncol(table) == 4L && all(table[, "u"] %in% 1)) {
+    table <- table[, 1:3, drop = FALSE]
+  }
+  table
+}
+
+step_table <- function(table, n_categories) {
+  if (ncol(table) != n_categories) {
+    abort_table_width(
+      table, n_categories, "the Ncat - 1 thresholds and then the slope"
+    )
+  }
+  if (identical(colnames(table)[1L], "a")) {
+    table <- table[, c(2:n_categories, 1L), drop = FALSE]
+  }
+  colnames(table) <- c(paste0("b", seq_len(n_categories - 1L)), "a")
+  table
+}
+
+# An item that nobody answered needs no parameters.
+with_stand_ins <- function(table, scores) {
+  blank <- which(rowSums(!is.na(table)) == 0L)
+  idle <- blank[colSums(!is.na(scores[, blank, drop = FALSE])) == 0L]
+  values <- c(a = 1, c = 0, u = 1)[colnames(table)]
+  table[idle, ] <- rep(replace(values, is.na(values), Inf), each = length(idle))
+  table
+}
+
+# With `uncertain`, there are also `item_draws` from the estimates' sampling
+# distribution.
+fit_lz_items <- function(responses, model, n_categories, uncertain) {
+  scores <- responses$scores
+  counts <- category_counts(scores, n_categories)
+  check_counts_from_zero(counts)
+  varying <- varying_items(counts)
+  name_unused_categories(counts[varying, , drop = FALSE])
+  if (!all(varying)) scores <- scores[, varying, drop = FALSE]
+  fit <- fit_marginal(scores, tolower(model))
+  restore <- function(items) with_constant_items(items, counts, varying)
+  items <- restore(fit$items)
+  table <- lz_table(items, model)
+  table[rowSums(counts) == 0L, ] <- NA
+  list(
+    items = items, table = table,
+    item_draws = if (uncertain) lapply(draw_items(scores, fit, 20L), restore)
+  )
+}
+
+check_counts_from_zero <- function(counts) {
+  used <- which(colSums(counts) > 0L) - 1L
+  if (length(used) > 1L && used[1L] > 0L) {
+    abort_irt(c(
+      "Scores must count from 0, but the lowest in the table is {used[1L]}.",
+      i = "Subtract {used[1L]} from every score."
+    ))
+  }
+}
+
+# Puts back the items that the fit left out, each certain of its one score.
+with_constant_items <- function(fitted, counts, varying) {
+  only <- col(counts) == max.col(counts, "first")
+  items <- item_set(matrix(
+    ifelse(only, 0, -Inf), nrow(counts),
+    dimnames = list(rownames(counts), NULL)
+  ))
+  items$intercepts[varying, ] <- -Inf
+  items$intercepts[varying, seq_len(ncol(fitted$intercepts))] <-
+    fitted$intercepts
+  for (field in setdiff(names(items), "intercepts")) {
+    items[[field]][varying] <- fitted[[field]]
+  }
+  items
+}
+
+lz_table <- function(items, model) {
+  thresholds <- item_thresholds(items)
+  never <- is.na(thresholds[, 1L])
+  thresholds[never, 1L] <- Inf
+  if (tolower(model) %in% binary_models) {
+    cbind(a = items$slopes, b = thresholds[, 1L], c = items$lower)
+  } else {
+    cbind(thresholds, a = items$slopes)
+  }
+}
+
+draw_items <- function(scores, fit, n_draws) {
+  covariance <- marginal_covariance(scores, fit)
+  if (is.null(covariance)) {
+    abort_irt(c(
+      "{.val MI} needs the item parameters' standard errors, which these data do
+       not determine.",
+      i = "Use {.val EB} or {.val EAP}."
+    ))
+  }
+  free_slopes <- fit$options$free_slopes
+  root <- chol(covariance)
+  lapply(seq_len(n_draws), function(draw) {
+    values <- parameter_values(fit$items, free_slopes) +
+      drop(stats::rnorm(fit$df) %*% root)
+    in_graded_order(fit$items, values, free_slopes)
+  })
+}
+
+# Noise can make a graded item's steps cross, so they are sorted.
+in_graded_order <- function(items, values, free_slopes) {
+  free <- t(free_parameters(items, free_slopes))
+  is_step <- row(free) <= ncol(items$intercepts) & items$graded[col(free)]
+  steps <- which(is_step[free])
+  values[steps] <- values[steps][order(col(free)[free][steps], -values[steps])]
+  with_parameters(items, values, free_slopes)
+}

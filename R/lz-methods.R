@@ -1,0 +1,196 @@
+#' Summarise and plot the result of lz(), lzstar() or lzpoly()
+#'
+#' Both methods set the values against a cutoff: the `Blvl` quantile among
+#' simulated respondents, who are scored with the same items and omit the same
+#' items as real ones. The arguments are those of PerFit's methods.
+#'
+#' @param object,x The result of [lz()], [lzstar()] or [lzpoly()].
+#' @param cutoff.obj The result of PerFit's `cutoff()`, or the `Cutoff.lst` of
+#'   an earlier summary, to use in place of a new simulation.
+#' @param ModelFit String: `"Parametric"` simulates from the model, and
+#'   `"NonParametric"` draws each response from those of the respondents with
+#'   the same total.
+#' @param Nreps Whole number of respondents to simulate.
+#' @param Blvl Number: the share of them at or below the cutoff.
+#' @param Breps,CIlvl The whole number of bootstrap samples, and the coverage,
+#'   of the cutoff's interval.
+#' @param UDlvl A number to use as the cutoff, or `NA`.
+#' @param Type String: `"Density"`, `"Histogram"` or `"Both"`.
+#' @param Both.scale `TRUE` to fit the vertical axis to both the histogram and
+#'   the density, `FALSE` for the histogram alone.
+#' @param Cutoff,Cutoff.int,Flagged.ticks `FALSE` to leave out the cutoff, its
+#'   interval, or the ticks at the flagged values.
+#' @param Xlabel,title Strings, or `NA` for the defaults.
+#' @param Xcex,Tcex Numbers: the sizes of these two texts, where 1.5 is usual.
+#' @param col.area,col.hist,col.int,col.ticks Colours of the flagged area, the
+#'   histogram, the interval and the ticks; `NULL` for the package's own.
+#' @param ... For `plot()` and `autoplot()`, the arguments of `summary()`.
+#' @return `summary()` gives a list of `PFStatistic`, the `Quantiles` of the
+#'   values, the `Flagged` rows and `Cutoff.lst`, which has the form of PerFit's
+#'   `cutoff()`. `autoplot()` gives a ggplot, and `plot()` also draws it.
+#' @examples
+#' set.seed(1)
+#' responses <- outer(rnorm(300), seq(-2, 2, 0.2), "-") + rlogis(6300) > 0
+#' result <- lzstar(responses)
+#' summary(result, ModelFit = "Parametric")
+#' plot(result, UDlvl = -1.645, Type = "Both")
+#' @export
+# nolint start: object_name_linter.
+summary.irtcheck_lz <- function(object, cutoff.obj = NULL,
+                                ModelFit = "NonParametric", Nreps = 1000,
+                                Blvl = 0.05, Breps = 1000, CIlvl = 0.95,
+                                UDlvl = NA, ...) {
+  check_no_dots(...)
+  values <- object$PFscores$PFscores
+  if (all(is.na(values))) abort_irt("No respondent has a value.")
+  cutoff <- if (!is.null(cutoff.obj)) {
+    check_cutoff(cutoff.obj)
+  } else if (!isTRUE(is.na(UDlvl))) {
+    new_cutoff(values, check_number(UDlvl))
+  } else {
+    how <- check_choice(ModelFit, c("NonParametric", "Parametric"))
+    bootstrap_cutoff(
+      values, simulate_lz(object, how == "Parametric", check_count(Nreps)),
+      check_proportion(Blvl), check_count(Breps), check_proportion(CIlvl)
+    )
+  }
+  structure(list(
+    PFStatistic = object$PFStatistic,
+    Quantiles = stats::quantile(values, na.rm = TRUE),
+    Flagged = which(values <= cutoff$Cutoff), Cutoff.lst = cutoff
+  ), class = "irtcheck_lz_summary")
+}
+
+#' @rdname summary.irtcheck_lz
+#' @export
+autoplot.irtcheck_lz <- function(object, cutoff.obj = NULL, ...,
+                                 Type = "Density", Both.scale = TRUE,
+                                 Cutoff = TRUE, Cutoff.int = TRUE,
+                                 Flagged.ticks = TRUE, Xlabel = NA, Xcex = 1.5,
+                                 title = NA, Tcex = 1.5, col.area = NULL,
+                                 col.hist = NULL, col.int = NULL,
+                                 col.ticks = NULL) {
+  type <- check_choice(Type, c("Density", "Histogram", "Both"))
+  cutoff <- summary(object, cutoff.obj, ...)$Cutoff.lst
+  values <- object$PFscores$PFscores
+  values <- values[!is.na(values)]
+  text_size <- function(x) ggplot2::element_text(size = ggplot2::rel(x / 1.5))
+  ggplot2::ggplot() +
+    list(
+      if (check_flag(Cutoff)) cutoff_layers(cutoff, col.area),
+      if (check_flag(Cutoff.int)) interval_layer(cutoff, col.int),
+      distribution_layers(values, type, check_flag(Both.scale), col.hist),
+      if (check_flag(Flagged.ticks)) tick_layer(values, cutoff, col.ticks)
+    ) +
+    ggplot2::labs(
+      x = if (is.na(Xlabel)) object$PFStatistic else Xlabel, y = "Density",
+      title = if (is.na(title)) "Person fit" else title,
+      caption = describe_cutoff(cutoff, sum(values <= cutoff$Cutoff))
+    ) +
+    theme_irt() +
+    ggplot2::theme(
+      axis.title.x = text_size(check_number(Xcex, 0)),
+      plot.title = text_size(1.2 * check_number(Tcex, 0))
+    )
+}
+# nolint end
+
+#' @rdname summary.irtcheck_lz
+#' @export
+plot.irtcheck_lz <- function(x, ...) {
+  picture <- autoplot(x, ...)
+  print(picture)
+  invisible(picture)
+}
+
+#' @export
+print.irtcheck_lz <- function(x, ...) {
+  n <- nrow(x$PFscores)
+  print_notes(sprintf(
+    "%s of %s respondent%s on %d items. Low values mean misfit.",
+    x$PFStatistic, big_number(n), if (n == 1L) "" else "s", ncol(x$Matrix)
+  ))
+  print(utils::head(x$PFscores, 10L), ...)
+  if (n > 10L) {
+    print_notes(sprintf("... and %s more in $PFscores.", big_number(n - 10L)))
+  }
+  invisible(x)
+}
+
+#' @export
+print.irtcheck_lz_summary <- function(x, ...) {
+  print_notes(paste0("Quantiles of ", x$PFStatistic, ":"))
+  print(round(x$Quantiles, 3L), ...)
+  print_notes(c(
+    describe_cutoff(x$Cutoff.lst, length(x$Flagged)),
+    if (length(x$Flagged) > 0L) {
+      paste("Flagged rows:", toString(utils::head(x$Flagged, 200L), 200L))
+    }
+  ))
+  invisible(x)
+}
+
+describe_cutoff <- function(cutoff, n_flagged) {
+  interval <- cutoff$Cutoff.CI
+  sprintf(
+    "The cutoff of %.3f%s flags %s (%.1f%%).", cutoff$Cutoff,
+    if (anyNA(interval)) "" else do.call(
+      sprintf, c(" (interval %.3f to %.3f)", as.list(unname(interval)))
+    ),
+    big_number(n_flagged), 100 * cutoff$Prop.flagged
+  )
+}
+
+cutoff_layers <- function(cutoff, colour) {
+  list(
+    band_layer(-Inf, cutoff$Cutoff, colour %||% irt_colours[["flagged"]], 0.1),
+    ggplot2::geom_vline(xintercept = cutoff$Cutoff, linetype = "dashed")
+  )
+}
+
+interval_layer <- function(cutoff, colour) {
+  ends <- cutoff$Cutoff.CI
+  if (!anyNA(ends)) {
+    band_layer(ends[[1L]], ends[[2L]], colour %||% irt_colours[["ink"]], 0.15)
+  }
+}
+
+band_layer <- function(from, to, colour, alpha) {
+  ggplot2::annotate(
+    "rect",
+    xmin = from, xmax = to, ymin = -Inf, ymax = Inf, fill = colour, alpha = alpha
+  )
+}
+
+tick_layer <- function(values, cutoff, colour) {
+  ggplot2::geom_rug(
+    ggplot2::aes(x = .data$x), data.frame(x = values[values <= cutoff$Cutoff]),
+    colour = colour %||% irt_colours[["flagged"]]
+  )
+}
+
+# One value has no density, so it gets a histogram.
+distribution_layers <- function(values, type, fit_both, colour) {
+  bins <- graphics::hist(values, breaks = 30L, plot = FALSE)
+  curve <- type != "Histogram" && length(values) > 1L
+  list(
+    if (type != "Density" || !curve) {
+      ggplot2::geom_col(
+        ggplot2::aes(.data$mids, .data$density),
+        as.data.frame(bins[c("mids", "density")]),
+        width = diff(bins$breaks[1:2]), colour = "white", alpha = 0.5,
+        fill = colour %||% irt_colours[["observed"]]
+      )
+    },
+    if (curve) {
+      ggplot2::geom_line(
+        ggplot2::aes(.data$x, .data$y),
+        as.data.frame(stats::density(values)[c("x", "y")]),
+        colour = irt_colours[["observed"]], linewidth = 0.8
+      )
+    },
+    if (type == "Both" && !fit_both) {
+      ggplot2::coord_cartesian(ylim = c(0, max(bins$density)))
+    }
+  )
+}
