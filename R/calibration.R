@@ -75,7 +75,7 @@ borrowed_calibration <- function(fit, model, columns) {
 }
 
 implied_model <- function(items) {
-  if (is_rasch_family(items) && items$slopes[1L] == 1) {
+  if (total_suffices(items) && items$slopes[1L] == 1) {
     return("rasch")
   }
   if (ncol(items$intercepts) > 2L) {
@@ -88,7 +88,7 @@ implied_model <- function(items) {
 }
 
 check_items_suit <- function(items, model) {
-  if (model == "rasch" && !is_rasch_family(items)) {
+  if (model == "rasch" && !total_suffices(items)) {
     abort_irt(c(
       "Rasch items have one common slope and no asymptote, unlike {.arg items}.",
       i = "Set {.arg model} to the model that they belong to."
@@ -102,3 +102,4 @@ check_items_suit <- function(items, model) {
     ))
   }
 }
+binary_models <- c("1pl", "2pl", "3pl")

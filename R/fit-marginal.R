@@ -72,7 +72,7 @@ with_guessing <- function(items) {
 # Searches again on more nodes whenever the estimates turn out to need them.
 search_items <- function(scores, items, free_slopes) {
   options <- list(
-    free_slopes = free_slopes, n_nodes = 0L,
+    free_slopes = free_slopes, n_nodes = 0L, tolerance = 1e-14,
     most_iterations = getOption("irtcheck.most_iterations", 1000L)
   )
   iterations <- 0L

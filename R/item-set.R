@@ -76,7 +76,7 @@ score_range <- function(items) {
 }
 
 # Whether the total score says all that the responses say about ability.
-is_rasch_family <- function(items) {
+total_suffices <- function(items) {
   all(
     items$slopes == items$slopes[1L], items$slopes != 0,
     items$lower == 0, items$upper == 1, !items$graded

@@ -4,7 +4,7 @@
 read_lz_items <- function(table, model, n_categories, responses) {
   table <- read_item_table(table, colnames(responses$scores), "IP")
   binary <- tolower(model) %in% binary_models
-  table <- if (binary) binary_table(table) else step_table(table, n_categories)
+  table <- if (binary) binary_table(table) else polytomous_table(table, n_categories)
   items <- items_from_table(
     with_stand_ins(table, responses$scores), model == "GRM", "IP"
   )
@@ -38,7 +38,7 @@ binary_table <- function(table) {
   table
 }
 
-step_table <- function(table, n_categories) {
+polytomous_table <- function(table, n_categories) {
   if (ncol(table) != n_categories) {
     abort_table_width(
       table, n_categories, "the Ncat - 1 thresholds and then the slope"

@@ -21,7 +21,7 @@ mirt_calibration <- function(fit) {
     intercepts, field("a1", 1), types == "graded", field("g", 0), field("u", 1)
   )
   new_calibration(
-    items, all(types == "Rasch") && is_rasch_family(items),
+    items, all(types == "Rasch") && total_suffices(items),
     mu = estimates$GroupPars[[1L]], sigma = sqrt(estimates$GroupPars[[2L]])
   )
 }

@@ -88,8 +88,9 @@ Item::Item(bool graded, double slope, const std::vector<double>& by_score,
   for (double& intercept : intercepts) {
     intercept -= origin;
   }
-  if (n_categories() == 2 && (graded || scores[1] == scores[0] + 1)) {
+  if (n_categories() == 2 && scores[1] == scores[0] + 1) {
     kind = Kind::kBinary;
+    intercepts[0] = 0.0;
   }
 }
 

@@ -7,6 +7,7 @@
 #include <deque>
 #include <limits>
 #include <optional>
+#include <stdexcept>
 #include <utility>
 
 #include "core/irt/parameters.h"
@@ -66,6 +67,9 @@ class Surface {
                    parameters_.add_prior(items_, point.gradient.memptr(),
                                          diagonal.memptr());
     for (int i = 0; i < items_.size(); ++i) {
+      if (parameters_.count(i) == 0) {
+        continue;
+      }
       const int first = parameters_.first(i);
       arma::mat block =
           arma::diagmat(diagonal.subvec(first, parameters_.first(i + 1) - 1));

@@ -14,7 +14,7 @@ struct MarginalOptions {
   int most_iterations;
   // The search ends when an EM step would gain less than this share of the
   // log-likelihood.
-  double tolerance = 1e-14;
+  double tolerance;
 };
 
 struct MarginalFit {
@@ -24,7 +24,7 @@ struct MarginalFit {
   bool converged;
 };
 
-// Each item of `start` needs two categories, and each category a response.
+// Each category of `start` needs a response.
 MarginalFit fit_marginal(Scores scores, const ItemSet& start,
                          const MarginalOptions& options,
                          const Cancellation& cancellation);

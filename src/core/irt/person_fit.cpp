@@ -6,33 +6,57 @@
 namespace irt {
 namespace {
 
-// Calls visit(p, w, r) for every category of every answered item, with w its
-// centred log-probability and r that log-probability's derivative. Returns the
-// sum of w over the responses given.
-template <class Visit>
-double visit_categories(const Pattern& pattern, const Visit& visit) {
+// Moments of w, a category's centred log-probability, less `c` times r, that
+// log-probability's derivative. They add up over items.
+struct Moments {
   double observed = 0.0;
+  double variance = 0.0;
+  double with_r = 0.0;  // the covariance
+  double third = 0.0;
+};
+
+// Besides being quicker, this form stays exact where a probability rounds to 1.
+Moments binary_moments(const Item& item, const Curve* at, int category,
+                       double c) {
+  const double r = item.slope * (at[1].first - at[0].first);
+  const double w = at[1].log_weight - at[0].log_weight - c * r;
+  const double spread = at[0].p * at[1].p * w;
+  return {(2 * category - 1) * at[1 - category].p * w, spread * w, spread * r,
+          spread * w * w * (at[0].p - at[1].p)};
+}
+
+Moments polytomous_moments(const Item& item, const Curve* at, int category,
+                           double c) {
+  double mean = 0.0;
+  for (int k = 0; k < item.n_categories(); ++k) {
+    mean += at[k].p * at[k].log_weight;
+  }
+  const auto w = [&](int k) {
+    return at[k].log_weight - mean - c * item.slope * at[k].first;
+  };
+  Moments moments{w(category)};
+  for (int k = 0; k < item.n_categories(); ++k) {
+    const double spread = at[k].p * w(k);
+    moments.variance += spread * w(k);
+    moments.with_r += spread * item.slope * at[k].first;
+    moments.third += spread * w(k) * w(k);
+  }
+  return moments;
+}
+
+Moments sum_moments(const Pattern& pattern, double c) {
+  Moments sum;
   for (const Pattern::Response& response : pattern.responses()) {
     const Item& item = pattern.item(response);
     const Curve* at = pattern.curves(response);
-    if (item.kind == Item::Kind::kBinary) {
-      // This form stays exact where a probability rounds to 1.
-      const double logit = at[1].log_weight - at[0].log_weight;
-      visit(at[0].p, -at[1].p * logit, item.slope * at[0].first);
-      visit(at[1].p, at[0].p * logit, item.slope * at[1].first);
-      observed += (response.category - at[1].p) * logit;
-      continue;
-    }
-    double mean = 0.0;
-    for (int k = 0; k < item.n_categories(); ++k) {
-      mean += at[k].p * at[k].log_weight;
-    }
-    for (int k = 0; k < item.n_categories(); ++k) {
-      visit(at[k].p, at[k].log_weight - mean, item.slope * at[k].first);
-    }
-    observed += at[response.category].log_weight - mean;
+    const Moments one =
+        item.kind == Item::Kind::kBinary
+            ? binary_moments(item, at, response.category, c)
+            : polytomous_moments(item, at, response.category, c);
+    sum = {sum.observed + one.observed, sum.variance + one.variance,
+           sum.with_r + one.with_r, sum.third + one.third};
   }
-  return observed;
+  return sum;
 }
 
 // NaN where the variance is only what rounding left of `scale`.
@@ -44,26 +68,15 @@ double standard_deviation(double variance, double scale) {
 }  // namespace
 
 LikelihoodFit likelihood_fit(const Pattern& pattern, double correction) {
-  double variance = 0.0;
-  double covariance = 0.0;
-  const double residual =
-      visit_categories(pattern, [&](double p, double w, double r) {
-        variance += p * w * w;
-        covariance += p * w * r;
-      });
   const double information = pattern.evidence().information;
-  const double c = covariance / information;
-  double corrected_variance = 0.0;
-  double third_moment = 0.0;
-  visit_categories(pattern, [&](double p, double w, double r) {
-    const double corrected = w - c * r;
-    corrected_variance += p * corrected * corrected;
-    third_moment += p * corrected * corrected * corrected;
-  });
+  const Moments plain = sum_moments(pattern, 0.0);
+  const double c = plain.with_r / information;
+  const Moments corrected = sum_moments(pattern, c);
   const double sd =
-      standard_deviation(corrected_variance, variance + information);
-  return {residual / standard_deviation(variance, information),
-          (residual + c * correction) / sd, third_moment / (sd * sd * sd)};
+      standard_deviation(corrected.variance, plain.variance + information);
+  return {plain.observed / standard_deviation(plain.variance, information),
+          (plain.observed + c * correction) / sd,
+          corrected.third / (sd * sd * sd)};
 }
 
 MeanSquares mean_squares(const Pattern& pattern) {
