@@ -61,6 +61,30 @@ cpp_uniforms <- function(seed, draw, person, n) {
     .Call(`_irtcheck_cpp_uniforms`, seed, draw, person, n)
 }
 
+cpp_fit_marginal <- function(scores, start, options) {
+    .Call(`_irtcheck_cpp_fit_marginal`, scores, start, options)
+}
+
+cpp_marginal_information <- function(scores, items, options) {
+    .Call(`_irtcheck_cpp_marginal_information`, scores, items, options)
+}
+
+cpp_test_information <- function(items, theta) {
+    .Call(`_irtcheck_cpp_test_information`, items, theta)
+}
+
+cpp_plausible_probabilities <- function(scores, items, n_nodes, ids, seed, cores) {
+    .Call(`_irtcheck_cpp_plausible_probabilities`, scores, items, n_nodes, ids, seed, cores)
+}
+
+cpp_scored_probabilities <- function(scores, items, rule) {
+    .Call(`_irtcheck_cpp_scored_probabilities`, scores, items, rule)
+}
+
+cpp_refit_marginal <- function(scores, yrep, items, options, rule, cores) {
+    .Call(`_irtcheck_cpp_refit_marginal`, scores, yrep, items, options, rule, cores)
+}
+
 cpp_mfrm_fit <- function(ratings, options, most_dense) {
     .Call(`_irtcheck_cpp_mfrm_fit`, ratings, options, most_dense)
 }
@@ -71,5 +95,33 @@ cpp_mfrm_refits <- function(ratings, options, parameters, replicates, seed, core
 
 cpp_components <- function(n_nodes, from, to) {
     .Call(`_irtcheck_cpp_components`, n_nodes, from, to)
+}
+
+cpp_abilities <- function(scores, items, rule, cores) {
+    .Call(`_irtcheck_cpp_abilities`, scores, items, rule, cores)
+}
+
+cpp_person_fit <- function(scores, items, rule, theta, mean_squares, cores) {
+    .Call(`_irtcheck_cpp_person_fit`, scores, items, rule, theta, mean_squares, cores)
+}
+
+cpp_score_moments <- function(items, theta) {
+    .Call(`_irtcheck_cpp_score_moments`, items, theta)
+}
+
+cpp_group_by_items_and_total <- function(scores) {
+    .Call(`_irtcheck_cpp_group_by_items_and_total`, scores)
+}
+
+cpp_count_rarer_patterns <- function(scores, group, log_weights, n_patterns, seed, round, cores) {
+    .Call(`_irtcheck_cpp_count_rarer_patterns`, scores, group, log_weights, n_patterns, seed, round, cores)
+}
+
+cpp_impute_from_donors <- function(recipients, complete, by_score, seed) {
+    .Call(`_irtcheck_cpp_impute_from_donors`, recipients, complete, by_score, seed)
+}
+
+cpp_impute_from_model <- function(recipients, items, theta, seed) {
+    .Call(`_irtcheck_cpp_impute_from_model`, recipients, items, theta, seed)
 }
 

@@ -76,7 +76,7 @@ person_totals <- function(scores, items) {
   range <- score_range(items)
   n_items <- score <- lowest <- highest <- integer(nrow(scores))
   for (item in seq_len(ncol(scores))) {
-    given <- scores[, item]
+    given <- unname(scores[, item])
     answered <- !is.na(given)
     n_items <- n_items + answered
     score <- score + replace(given, !answered, 0L)
@@ -85,7 +85,7 @@ person_totals <- function(scores, items) {
   }
   score[n_items == 0L] <- NA
   list(
-    n_items = n_items, score = unname(score),
-    extreme = unname(score == lowest | score == highest)
+    n_items = n_items, score = score,
+    extreme = score == lowest | score == highest
   )
 }

@@ -102,4 +102,3 @@ check_items_suit <- function(items, model) {
     ))
   }
 }
-binary_models <- c("1pl", "2pl", "3pl")

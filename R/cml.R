@@ -12,9 +12,13 @@ conditional_layout <- function(responses) {
 }
 
 # Items x categories.
-category_counts <- function(scores) {
-  n_categories <- max(scores, na.rm = TRUE) + 1L
-  t(apply(scores, 2L, function(x) tabulate(x + 1L, n_categories)))
+category_counts <- function(scores,
+                            n_categories = max(scores, 1L, na.rm = TRUE) + 1L) {
+  counts <- vapply(seq_len(ncol(scores)), function(item) {
+    tabulate(scores[, item] + 1L, n_categories)
+  }, integer(n_categories))
+  colnames(counts) <- colnames(scores)
+  t(counts)
 }
 
 # `log_weights` is items x categories, of which an item has max_score + 1.

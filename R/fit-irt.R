@@ -1,23 +1,50 @@
 #' Fit an item response model to wide data
 #'
-#' `"rasch"` fits the Rasch model, or the partial credit model where items have
-#' more than two categories, by conditional maximum likelihood. Missing
-#' responses are allowed. The log-odds of category k against k - 1 are
-#' theta - b\[k\], and the thresholds b average 0.
+#' Missing responses are allowed in every model. Logits are `a * (theta - b)`,
+#' with no 1.7.
+#'
+#' | `model` | items | estimation |
+#' |---|---|---|
+#' | `"rasch"` | Rasch, or partial credit | conditional ML |
+#' | `"1pl"` | binary, with slopes of 1 | marginal ML |
+#' | `"2pl"` | binary | marginal ML |
+#' | `"3pl"` | binary, with a lower asymptote `c` | marginal ML |
+#' | `"gpcm"` | generalized partial credit | marginal ML |
+#' | `"grm"` | graded response | marginal ML |
+#'
+#' In the partial credit models the logit is that of category k against k - 1,
+#' and in the graded model that of k or higher. Their items may differ in the
+#' number of categories, and may be binary.
 #'
 #' An item with one observed category is left out, and a category that nobody
-#' chose gets probability 0, so that the thresholds around it are infinite. A
-#' message names each. Data for which no finite estimates exist, because they
-#' are disconnected or ill-conditioned (Fischer 1981), get an error naming the
-#' items.
+#' chose gets probability 0, so that the thresholds around it are infinite (or
+#' equal, in the graded model). A message names each.
+#'
+#' @section Conditional maximum likelihood:
+#' The thresholds average 0. Data for which no finite estimates exist, because
+#' they are disconnected or ill-conditioned (Fischer 1981), get an error naming
+#' the items.
+#'
+#' @section Marginal maximum likelihood:
+#' Ability is standard normal, and points the way of most items; a reversed item
+#' gets a negative slope. The 3PL has a Beta(2, 5) prior on each asymptote,
+#' which weighs as much as five guesses, one of them lucky. `logLik()` leaves
+#' that prior out.
+#'
+#' A warning reports a search that did not converge, and names the items whose
+#' estimates run away: a slope beyond 10 (it is held near 12), or a threshold
+#' beyond 20.
+#'
+#' Standard errors come from the cross products of the persons' gradients. They
+#' are somewhat too large unless persons far outnumber parameters, and `NA` if
+#' there are more parameters than persons, or more than 1,000.
 #'
 #' @param data A matrix or data frame of responses; see [wide_data].
 #' @param model String naming the model.
 #' @inheritParams wide_data
-#' @return An `irt_fit`. `coef()` gives a tibble with one row per item: the
-#'   slope `a`, the thresholds (`b`, or `b1`, `b2`, ...) and their standard
-#'   errors (`se_b`, or `se_b1`, ...). `logLik()` gives the conditional
-#'   log-likelihood.
+#' @return An `irt_fit`, with `print()` and `logLik()` methods, and
+#'   [coef()][coef.irt_fit] for the items' and the persons' estimates. Its field
+#'   `converged` is `FALSE` if the search failed or a slope ran away.
 #' @references Fischer, G. H. (1981). On the existence and uniqueness of
 #'   maximum-likelihood estimates in the Rasch model. *Psychometrika, 46*,
 #'   59-77.
@@ -26,19 +53,31 @@
 #' responses <- outer(rnorm(200), -2:2, "-") + rlogis(1000) > 0
 #' fit <- fit_irt(responses)
 #' coef(fit)
+#' fit_irt(responses, "2pl")
 #' @export
-fit_irt <- function(data, model = "rasch", id = NULL, max_score = NULL) {
-  model <- check_choice(model, "rasch")
+fit_irt <- function(data,
+                    model = c("rasch", "1pl", "2pl", "3pl", "gpcm", "grm"),
+                    id = NULL, max_score = NULL) {
+  model <- check_choice(model, irt_models)
   fit_responses(read_responses(data, id, max_score), model)
 }
 
-fit_responses <- function(responses, model = "rasch") {
+binary_models <- c("1pl", "2pl", "3pl")
+irt_models <- c("rasch", binary_models, "gpcm", "grm")
+
+# Without `se`, a marginal fit skips its standard errors.
+fit_responses <- function(responses, model = "rasch", se = TRUE) {
   responses <- without_constant_items(responses)
   name_unused_categories(responses)
+  estimates <- if (model == "rasch") {
+    estimate_rasch(responses)
+  } else {
+    estimate_marginal(responses$scores, model, se)
+  }
   structure(
     c(
       list(format_version = format_version, model = model),
-      list(responses = responses), estimate_rasch(responses)
+      list(responses = responses), estimates
     ),
     class = "irt_fit"
   )
@@ -50,17 +89,16 @@ as_irt_fit <- function(x, id = NULL, max_score = NULL) {
 }
 
 without_constant_items <- function(responses) {
-  constant <- apply(responses$scores, 2L, function(x) {
-    min(x, Inf, na.rm = TRUE) >= max(x, -Inf, na.rm = TRUE)
-  })
+  constant <- rowSums(category_counts(responses$scores) > 0L) < 2L
   if (sum(!constant) < 2L) {
     abort_irt("A fit needs at least two items whose responses vary, but the
                data have {sum(!constant)}.")
   }
-  if (any(constant)) {
-    inform_irt("Left out {.val {some_of(names(which(constant)))}}, on which
-                everyone has the same score.")
+  if (!any(constant)) {
+    return(responses)
   }
+  inform_irt("Left out {.val {some_of(names(which(constant)))}}, on which
+              everyone has the same score.")
   keep_items(responses, !constant)
 }
 
@@ -74,33 +112,4 @@ name_unused_categories <- function(responses) {
        Such a category gets probability 0."
     )
   }
-}
-
-#' @export
-coef.irt_fit <- function(object, ...) {
-  steps <- ncol(object$thresholds)
-  names <- if (steps == 1L) "b" else paste0("b", seq_len(steps))
-  columns <- cbind(object$slopes, object$thresholds, object$threshold_se)
-  colnames(columns) <- c("a", names, paste0("se_", names))
-  tibble::as_tibble(columns, rownames = "item")
-}
-
-#' @export
-logLik.irt_fit <- function(object, ...) {
-  structure(
-    object$log_lik,
-    df = object$df, nobs = nrow(object$responses$scores), class = "logLik"
-  )
-}
-
-#' @export
-print.irt_fit <- function(x, ...) {
-  print_notes(sprintf(
-    "%s by conditional maximum likelihood: %s persons, %d items.
-     Log-likelihood %.2f with %d parameters.",
-    if (ncol(x$thresholds) == 1L) "Rasch model" else "Partial credit model",
-    big_number(nrow(x$responses$scores)), nrow(x$thresholds), x$log_lik, x$df
-  ))
-  print(stats::coef(x), ...)
-  invisible(x)
 }

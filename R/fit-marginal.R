@@ -5,11 +5,26 @@
 runaway_slope <- 10
 runaway_threshold <- 20
 
+# The model's part of an irt_fit.
+estimate_marginal <- function(scores, model, se) {
+  fit <- fit_marginal(scores, model)
+  errors <- marginal_errors(fit, if (se) marginal_covariance(scores, fit))
+  thresholds <- item_thresholds(fit$items)
+  c(fit, list(
+    slopes = fit$items$slopes, thresholds = thresholds,
+    guessing = fit$items$lower,
+    threshold_se = errors[, colnames(thresholds), drop = FALSE],
+    slope_se = if (fit$options$free_slopes) errors[, "a"],
+    guessing_se = if (model == "3pl") errors[, "c"]
+  ))
+}
+
 # Every item of `scores` must have two observed categories. The result has the
 # `items`, `log_lik`, `df`, `converged`, `iterations`, the names of the
 # `runaway` items, and the `options` that the last search used.
 fit_marginal <- function(scores, model) {
   check_marginal_model(scores, model)
+  warn_unlinked(scores)
   free_slopes <- !model %in% c("1pl", "pcm")
   start <- starting_items(scores, model == "grm", free_slopes)
   fit <- search_items(scores, start, free_slopes)
@@ -24,7 +39,7 @@ fit_marginal <- function(scores, model) {
 }
 
 check_marginal_model <- function(scores, model) {
-  if (model %in% c("1pl", "2pl", "3pl") && max(scores, na.rm = TRUE) > 1L) {
+  if (model %in% binary_models && max(scores, na.rm = TRUE) > 1L) {
     highest <- apply(scores, 2L, max, na.rm = TRUE)
     abort_irt(c(
       "The {toupper(model)} is for items scored 0 or 1, but
@@ -39,14 +54,19 @@ check_marginal_model <- function(scores, model) {
   }
 }
 
-# Items by scores.
-category_counts <- function(scores) {
-  n_scores <- max(scores, 1L, na.rm = TRUE) + 1L
-  counts <- vapply(seq_len(ncol(scores)), function(item) {
-    tabulate(scores[, item] + 1L, n_scores)
-  }, integer(n_scores))
-  colnames(counts) <- colnames(scores)
-  t(counts)
+warn_unlinked <- function(scores) {
+  if (!anyNA(scores)) {
+    return()
+  }
+  answered <- !is.na(scores)
+  linked <- reach_items(answered, answered)
+  if (!all(linked)) {
+    warn_irt(c(
+      "In these data no person links {.val {some_of(colnames(scores)[linked])}}
+       to {.val {some_of(colnames(scores)[!linked])}}.",
+      i = "The parts share a scale only if their persons are equally able."
+    ))
+  }
 }
 
 starting_items <- function(scores, graded, free_slopes) {

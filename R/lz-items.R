@@ -63,12 +63,12 @@ with_stand_ins <- function(table, scores) {
 # With `uncertain`, there are also `item_draws` from the estimates' sampling
 # distribution.
 fit_lz_items <- function(responses, model, n_categories, uncertain) {
-  scores <- responses$scores
-  counts <- category_counts(scores, n_categories)
+  counts <- category_counts(responses$scores, n_categories)
   check_counts_from_zero(counts)
-  varying <- varying_items(counts)
-  name_unused_categories(counts[varying, , drop = FALSE])
-  if (!all(varying)) scores <- scores[, varying, drop = FALSE]
+  fitted <- without_constant_items(responses)
+  name_unused_categories(fitted)
+  varying <- responses$columns %in% fitted$columns
+  scores <- fitted$scores
   fit <- fit_marginal(scores, tolower(model))
   restore <- function(items) with_constant_items(items, counts, varying)
   items <- restore(fit$items)

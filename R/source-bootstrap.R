@@ -14,7 +14,10 @@ fit_method <- function(fit, method) {
 }
 
 bootstrap_source <- function(fit, method, iterations) {
-  if (fit$model != "rasch" || method != "conditional") {
+  if (fit$model != "rasch") {
+    return(marginal_bootstrap(fit, iterations))
+  }
+  if (method != "conditional") {
     abort_irt("A Rasch fit is checked with {.code method = \"conditional\"}.")
   }
   rasch_bootstrap(fit, iterations)

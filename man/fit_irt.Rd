@@ -4,7 +4,12 @@
 \alias{fit_irt}
 \title{Fit an item response model to wide data}
 \usage{
-fit_irt(data, model = "rasch", id = NULL, max_score = NULL)
+fit_irt(
+  data,
+  model = c("rasch", "1pl", "2pl", "3pl", "gpcm", "grm"),
+  id = NULL,
+  max_score = NULL
+)
 }
 \arguments{
 \item{data}{A matrix or data frame of responses; see \link{wide_data}.}
@@ -17,29 +22,63 @@ fit_irt(data, model = "rasch", id = NULL, max_score = NULL)
 whole number, or one for each item.}
 }
 \value{
-An \code{irt_fit}. \code{coef()} gives a tibble with one row per item: the
-slope \code{a}, the thresholds (\code{b}, or \code{b1}, \code{b2}, ...) and their standard
-errors (\code{se_b}, or \code{se_b1}, ...). \code{logLik()} gives the conditional
-log-likelihood.
+An \code{irt_fit}, with \code{print()} and \code{logLik()} methods, and
+\link[=coef.irt_fit]{coef()} for the items' and the persons' estimates. Its field
+\code{converged} is \code{FALSE} if the search failed or a slope ran away.
 }
 \description{
-\code{"rasch"} fits the Rasch model, or the partial credit model where items have
-more than two categories, by conditional maximum likelihood. Missing
-responses are allowed. The log-odds of category k against k - 1 are
-theta - b[k], and the thresholds b average 0.
+Missing responses are allowed in every model. Logits are \code{a * (theta - b)},
+with no 1.7.
 }
 \details{
-An item with one observed category is left out, and a category that nobody
-chose gets probability 0, so that the thresholds around it are infinite. A
-message names each. Data for which no finite estimates exist, because they
-are disconnected or ill-conditioned (Fischer 1981), get an error naming the
-items.
+\tabular{lll}{
+   \code{model} \tab items \tab estimation \cr
+   \code{"rasch"} \tab Rasch, or partial credit \tab conditional ML \cr
+   \code{"1pl"} \tab binary, with slopes of 1 \tab marginal ML \cr
+   \code{"2pl"} \tab binary \tab marginal ML \cr
+   \code{"3pl"} \tab binary, with a lower asymptote \code{c} \tab marginal ML \cr
+   \code{"gpcm"} \tab generalized partial credit \tab marginal ML \cr
+   \code{"grm"} \tab graded response \tab marginal ML \cr
 }
+
+
+In the partial credit models the logit is that of category k against k - 1,
+and in the graded model that of k or higher. Their items may differ in the
+number of categories, and may be binary.
+
+An item with one observed category is left out, and a category that nobody
+chose gets probability 0, so that the thresholds around it are infinite (or
+equal, in the graded model). A message names each.
+}
+\section{Conditional maximum likelihood}{
+
+The thresholds average 0. Data for which no finite estimates exist, because
+they are disconnected or ill-conditioned (Fischer 1981), get an error naming
+the items.
+}
+
+\section{Marginal maximum likelihood}{
+
+Ability is standard normal, and points the way of most items; a reversed item
+gets a negative slope. The 3PL has a Beta(2, 5) prior on each asymptote,
+which weighs as much as five guesses, one of them lucky. \code{logLik()} leaves
+that prior out.
+
+A warning reports a search that did not converge, and names the items whose
+estimates run away: a slope beyond 10 (it is held near 12), or a threshold
+beyond 20.
+
+Standard errors come from the cross products of the persons' gradients. They
+are somewhat too large unless persons far outnumber parameters, and \code{NA} if
+there are more parameters than persons, or more than 1,000.
+}
+
 \examples{
 set.seed(1)
 responses <- outer(rnorm(200), -2:2, "-") + rlogis(1000) > 0
 fit <- fit_irt(responses)
 coef(fit)
+fit_irt(responses, "2pl")
 }
 \references{
 Fischer, G. H. (1981). On the existence and uniqueness of

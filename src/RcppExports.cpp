@@ -197,6 +197,83 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_fit_marginal
+Rcpp::List cpp_fit_marginal(SEXP scores, const Rcpp::List& start, const Rcpp::List& options);
+RcppExport SEXP _irtcheck_cpp_fit_marginal(SEXP scoresSEXP, SEXP startSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_marginal(scores, start, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_marginal_information
+Rcpp::NumericMatrix cpp_marginal_information(SEXP scores, const Rcpp::List& items, const Rcpp::List& options);
+RcppExport SEXP _irtcheck_cpp_marginal_information(SEXP scoresSEXP, SEXP itemsSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_marginal_information(scores, items, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_test_information
+Rcpp::NumericVector cpp_test_information(const Rcpp::List& items, SEXP theta);
+RcppExport SEXP _irtcheck_cpp_test_information(SEXP itemsSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_test_information(items, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_plausible_probabilities
+Rcpp::NumericMatrix cpp_plausible_probabilities(SEXP scores, const Rcpp::List& items, int n_nodes, SEXP ids, double seed, int cores);
+RcppExport SEXP _irtcheck_cpp_plausible_probabilities(SEXP scoresSEXP, SEXP itemsSEXP, SEXP n_nodesSEXP, SEXP idsSEXP, SEXP seedSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_nodes(n_nodesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ids(idsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plausible_probabilities(scores, items, n_nodes, ids, seed, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scored_probabilities
+Rcpp::NumericMatrix cpp_scored_probabilities(SEXP scores, const Rcpp::List& items, const Rcpp::List& rule);
+RcppExport SEXP _irtcheck_cpp_scored_probabilities(SEXP scoresSEXP, SEXP itemsSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scored_probabilities(scores, items, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_refit_marginal
+Rcpp::List cpp_refit_marginal(SEXP scores, SEXP yrep, const Rcpp::List& items, const Rcpp::List& options, const Rcpp::List& rule, int cores);
+RcppExport SEXP _irtcheck_cpp_refit_marginal(SEXP scoresSEXP, SEXP yrepSEXP, SEXP itemsSEXP, SEXP optionsSEXP, SEXP ruleSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type yrep(yrepSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_refit_marginal(scores, yrep, items, options, rule, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mfrm_fit
 Rcpp::List cpp_mfrm_fit(const Rcpp::List& ratings, const Rcpp::List& options, int most_dense);
 RcppExport SEXP _irtcheck_cpp_mfrm_fit(SEXP ratingsSEXP, SEXP optionsSEXP, SEXP most_denseSEXP) {
@@ -236,6 +313,97 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_abilities
+Rcpp::NumericMatrix cpp_abilities(SEXP scores, const Rcpp::List& items, const Rcpp::List& rule, int cores);
+RcppExport SEXP _irtcheck_cpp_abilities(SEXP scoresSEXP, SEXP itemsSEXP, SEXP ruleSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_abilities(scores, items, rule, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_person_fit
+Rcpp::NumericMatrix cpp_person_fit(SEXP scores, const Rcpp::List& items, const Rcpp::List& rule, SEXP theta, bool mean_squares, int cores);
+RcppExport SEXP _irtcheck_cpp_person_fit(SEXP scoresSEXP, SEXP itemsSEXP, SEXP ruleSEXP, SEXP thetaSEXP, SEXP mean_squaresSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< bool >::type mean_squares(mean_squaresSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_person_fit(scores, items, rule, theta, mean_squares, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_score_moments
+Rcpp::NumericMatrix cpp_score_moments(const Rcpp::List& items, double theta);
+RcppExport SEXP _irtcheck_cpp_score_moments(SEXP itemsSEXP, SEXP thetaSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< double >::type theta(thetaSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_moments(items, theta));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_by_items_and_total
+Rcpp::IntegerVector cpp_group_by_items_and_total(SEXP scores);
+RcppExport SEXP _irtcheck_cpp_group_by_items_and_total(SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_by_items_and_total(scores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_rarer_patterns
+Rcpp::NumericVector cpp_count_rarer_patterns(SEXP scores, SEXP group, SEXP log_weights, double n_patterns, double seed, int round, int cores);
+RcppExport SEXP _irtcheck_cpp_count_rarer_patterns(SEXP scoresSEXP, SEXP groupSEXP, SEXP log_weightsSEXP, SEXP n_patternsSEXP, SEXP seedSEXP, SEXP roundSEXP, SEXP coresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_weights(log_weightsSEXP);
+    Rcpp::traits::input_parameter< double >::type n_patterns(n_patternsSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    Rcpp::traits::input_parameter< int >::type round(roundSEXP);
+    Rcpp::traits::input_parameter< int >::type cores(coresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_rarer_patterns(scores, group, log_weights, n_patterns, seed, round, cores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_impute_from_donors
+Rcpp::IntegerMatrix cpp_impute_from_donors(SEXP recipients, SEXP complete, bool by_score, double seed);
+RcppExport SEXP _irtcheck_cpp_impute_from_donors(SEXP recipientsSEXP, SEXP completeSEXP, SEXP by_scoreSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type recipients(recipientsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type complete(completeSEXP);
+    Rcpp::traits::input_parameter< bool >::type by_score(by_scoreSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_impute_from_donors(recipients, complete, by_score, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_impute_from_model
+Rcpp::IntegerMatrix cpp_impute_from_model(SEXP recipients, const Rcpp::List& items, SEXP theta, double seed);
+RcppExport SEXP _irtcheck_cpp_impute_from_model(SEXP recipientsSEXP, SEXP itemsSEXP, SEXP thetaSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type recipients(recipientsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type theta(thetaSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_impute_from_model(recipients, items, theta, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_fit_cml", (DL_FUNC) &_irtcheck_cpp_fit_cml, 2},
@@ -253,9 +421,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_shared_pairs", (DL_FUNC) &_irtcheck_cpp_shared_pairs, 1},
     {"_irtcheck_cpp_correlate_residuals", (DL_FUNC) &_irtcheck_cpp_correlate_residuals, 4},
     {"_irtcheck_cpp_uniforms", (DL_FUNC) &_irtcheck_cpp_uniforms, 4},
+    {"_irtcheck_cpp_fit_marginal", (DL_FUNC) &_irtcheck_cpp_fit_marginal, 3},
+    {"_irtcheck_cpp_marginal_information", (DL_FUNC) &_irtcheck_cpp_marginal_information, 3},
+    {"_irtcheck_cpp_test_information", (DL_FUNC) &_irtcheck_cpp_test_information, 2},
+    {"_irtcheck_cpp_plausible_probabilities", (DL_FUNC) &_irtcheck_cpp_plausible_probabilities, 6},
+    {"_irtcheck_cpp_scored_probabilities", (DL_FUNC) &_irtcheck_cpp_scored_probabilities, 3},
+    {"_irtcheck_cpp_refit_marginal", (DL_FUNC) &_irtcheck_cpp_refit_marginal, 6},
     {"_irtcheck_cpp_mfrm_fit", (DL_FUNC) &_irtcheck_cpp_mfrm_fit, 3},
     {"_irtcheck_cpp_mfrm_refits", (DL_FUNC) &_irtcheck_cpp_mfrm_refits, 6},
     {"_irtcheck_cpp_components", (DL_FUNC) &_irtcheck_cpp_components, 3},
+    {"_irtcheck_cpp_abilities", (DL_FUNC) &_irtcheck_cpp_abilities, 4},
+    {"_irtcheck_cpp_person_fit", (DL_FUNC) &_irtcheck_cpp_person_fit, 6},
+    {"_irtcheck_cpp_score_moments", (DL_FUNC) &_irtcheck_cpp_score_moments, 2},
+    {"_irtcheck_cpp_group_by_items_and_total", (DL_FUNC) &_irtcheck_cpp_group_by_items_and_total, 1},
+    {"_irtcheck_cpp_count_rarer_patterns", (DL_FUNC) &_irtcheck_cpp_count_rarer_patterns, 7},
+    {"_irtcheck_cpp_impute_from_donors", (DL_FUNC) &_irtcheck_cpp_impute_from_donors, 4},
+    {"_irtcheck_cpp_impute_from_model", (DL_FUNC) &_irtcheck_cpp_impute_from_model, 4},
     {NULL, NULL, 0}
 };
 

@@ -9,7 +9,7 @@ namespace {
 
 irt::MarginalOptions as_options(const Rcpp::List& from) {
   return {from["free_slopes"], from["n_nodes"], from["most_iterations"],
- from["tolerance"]};
+          from["tolerance"]};
 }
 
 // The engine's `epred`: draws x (responses x scores), or P(1) for binary items.
@@ -136,7 +136,8 @@ Rcpp::List cpp_refit_marginal(SEXP scores, SEXP yrep, const Rcpp::List& items,
   Rcpp::LogicalVector converged(replicates.n_rows());
   int* outcomes = converged.begin();
   irt::threads(cores).for_each(
-      replicates.n_rows(), [&](std::size_t draw, const irt::Cancellation& stop) {
+      replicates.n_rows(),
+      [&](std::size_t draw, const irt::Cancellation& stop) {
         const auto values = irt::replicate_scores(given, replicates, draw);
         const irt::Scores drawn(values.data(), given.n_rows(), given.n_cols());
         const irt::MarginalFit refit = irt::fit_marginal(

@@ -46,11 +46,13 @@ test_that("EAP is the posterior's mean, with its SD", {
 })
 
 test_that("the 3PL gets the highest of several maxima", {
-  table <- data.frame(a = 3, b = c(-2, -1.8, -1, 1.5, 1.6, 1.7, 2), c = 0.15)
+  table <- data.frame(
+    a = rep(c(1, 4), 3:4), b = c(-1, -0.5, 0, 1, 1.2, 1.4, 1.6), c = 0.15
+  )
   patterns <- as.matrix(expand.grid(rep(list(0:1), 7)))
   items <- known_items(table)
   grid <- seq(-4, 4, by = 0.005)
-  right <- sapply(grid, function(x) 0.15 + 0.85 * plogis(3 * (x - table$b)))
+  right <- 0.15 + 0.85 * plogis(table$a * outer(-table$b, grid, "+"))
   for (method in c("ML", "BM")) {
     height <- patterns %*% log(right) + (1 - patterns) %*% log(1 - right)
     if (method == "BM") height <- sweep(height, 2, grid^2 / 2)

@@ -1,0 +1,94 @@
+#' The estimates of an item response model
+#'
+#' @param object A [fit_irt()].
+#' @param what String: `"items"` or `"persons"`.
+#' @param ability_method String: how to estimate the persons' abilities.
+#'   * `"WL"`: Warm's (1989) weighted likelihood, which is nearly unbiased, and
+#'     finite for every pattern.
+#'   * `"ML"`: maximum likelihood. It stays within -4 and 4, where perfect
+#'     patterns end up. For `"rasch"` these limits widen to 4 beyond the
+#'     outermost thresholds.
+#'   * `"BM"`: the posterior mode, within the same limits.
+#'   * `"EAP"`: the posterior mean.
+#'
+#'   Where there are several maxima, as under the 3PL, the highest is taken.
+#' @param mu,sigma Numbers: the mean and standard deviation of the normal prior
+#'   of `"BM"` and `"EAP"`, whose limits are `mu` and 4 `sigma` to either side.
+#'   The defaults are the population of a marginal fit. A `"rasch"` fit assumes
+#'   none, so choose them to suit your persons.
+#' @param ... Must be empty.
+#' @return A tibble. For items: `item`, the slope `a`, the thresholds (`b`, or
+#'   `b1`, `b2`, ...), the 3PL's asymptote `c`, and the standard errors of those
+#'   that were estimated (`se_a`, `se_b`, ...). For persons: `person`, `theta`
+#'   and `se`, which comes from the test information (with the prior's, for
+#'   `"BM"`) or is the posterior's standard deviation.
+#' @references Warm, T. A. (1989). Weighted likelihood estimation of ability in
+#'   item response theory. *Psychometrika, 54*, 427-450.
+#' @examples
+#' set.seed(1)
+#' responses <- outer(rnorm(200), -2:2, "-") + rlogis(1000) > 0
+#' fit <- fit_irt(responses, "2pl")
+#' coef(fit)
+#' coef(fit, "persons", ability_method = "EAP")
+#' @export
+coef.irt_fit <- function(object, what = c("items", "persons"),
+                         ability_method = c("WL", "ML", "BM", "EAP"), mu = 0,
+                         sigma = 1, ...) {
+  check_no_dots(...)
+  if (check_choice(what, c("items", "persons")) == "items") {
+    return(item_estimates(object))
+  }
+  abilities <- fit_abilities(
+    object, check_choice(ability_method, ability_methods), check_number(mu),
+    check_prior_sd(sigma)
+  )
+  tibble::tibble(person = object$responses$persons, !!!abilities)
+}
+
+item_estimates <- function(fit) {
+  steps <- ncol(fit$thresholds)
+  names <- if (steps == 1L) "b" else paste0("b", seq_len(steps))
+  thresholds <- `colnames<-`(fit$thresholds, names)
+  errors <- `colnames<-`(fit$threshold_se, paste0("se_", names))
+  columns <- cbind(
+    a = fit$slopes, thresholds, c = if (fit$model == "3pl") fit$guessing,
+    se_a = fit$slope_se, errors, se_c = fit$guessing_se
+  )
+  tibble::as_tibble(columns, rownames = "item")
+}
+
+#' @export
+logLik.irt_fit <- function(object, ...) {
+  structure(
+    object$log_lik,
+    df = object$df, nobs = nrow(object$responses$scores), class = "logLik"
+  )
+}
+
+#' @export
+print.irt_fit <- function(x, ...) {
+  print_notes(sprintf(
+    "%s by %s maximum likelihood: %s persons, %d items.
+     Log-likelihood %.2f with %d parameters.",
+    model_title(x), if (x$model == "rasch") "conditional" else "marginal",
+    big_number(nrow(x$responses$scores)), nrow(x$thresholds), x$log_lik, x$df
+  ))
+  print(stats::coef(x), ...)
+  print_notes(c(
+    if (!x$converged) "The fit did not converge.",
+    if (length(x$runaway) > 0L) {
+      sprintf("The estimates of %s ran away.", toString(x$runaway))
+    }
+  ))
+  invisible(x)
+}
+
+model_title <- function(fit) {
+  binary <- ncol(fit$thresholds) == 1L
+  switch(fit$model,
+    rasch = if (binary) "Rasch model" else "Partial credit model",
+    gpcm = "Generalized partial credit model",
+    grm = "Graded response model",
+    toupper(fit$model)
+  )
+}
