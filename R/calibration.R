@@ -90,7 +90,8 @@ implied_model <- function(items) {
 check_items_suit <- function(items, model) {
   if (model == "rasch" && !total_suffices(items)) {
     abort_irt(c(
-      "Rasch items have one common slope and no asymptote, unlike {.arg items}.",
+      "Unlike {.arg items}, Rasch items have one common slope and no
+       asymptote.",
       i = "Set {.arg model} to the model that they belong to."
     ))
   }

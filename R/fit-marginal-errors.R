@@ -31,7 +31,8 @@ marginal_errors <- function(fit, covariance) {
     jacobian <- central_differences(values[own], function(x) {
       reported_parameters(with_parameters(one, x, free_slopes))
     })
-    errors[item, ] <- sqrt(rowSums(jacobian %*% covariance[own, own] * jacobian))
+    variances <- rowSums(jacobian %*% covariance[own, own] * jacobian)
+    errors[item, ] <- sqrt(variances)
   }
   replace(errors, is.nan(errors) | errors == 0, NA)
 }

@@ -39,13 +39,13 @@ fit_marginal <- function(scores, model) {
 }
 
 check_marginal_model <- function(scores, model) {
-  if (model %in% binary_models && max(scores, na.rm = TRUE) > 1L) {
-    highest <- apply(scores, 2L, max, na.rm = TRUE)
-    abort_irt(c(
-      "The {toupper(model)} is for items scored 0 or 1, but
-       {.val {names(which.max(highest))}} has the score {max(highest)}.",
-      i = "For polytomous items use {.val gpcm}, {.val grm} or {.val rasch}."
-    ))
+  highest <- max(scores, na.rm = TRUE)
+  if (model %in% binary_models && highest > 1L) {
+    abort_column(
+      names(which.max(colSums(scores == highest, na.rm = TRUE))), highest,
+      paste("but the", toupper(model), "is for items scored 0 or 1."),
+      "For polytomous items use {.val gpcm}, {.val grm} or {.val rasch}."
+    )
   }
   fewest <- if (model %in% c("1pl", "pcm")) 2L else 3L
   if (ncol(scores) < fewest) {

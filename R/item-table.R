@@ -33,7 +33,8 @@ as_parameter_matrix <- function(table, arg) {
   if (any(c("a1", "d", "d1") %in% colnames(table))) {
     abort_irt(c(
       "{.arg {arg}} holds slopes and intercepts, not difficulties.",
-      i = "In mirt, use {.code coef(fit, IRTpars = TRUE, simplify = TRUE)$items}."
+      i = "In mirt, use
+           {.code coef(fit, IRTpars = TRUE, simplify = TRUE)$items}."
     ))
   }
   rownames(table) <- labels %||% rownames(table)

@@ -36,8 +36,9 @@ simulate_lz <- function(result, parametric, n) {
   rows <- resample(which(!is.na(result$PFscores$PFscores)), n)
   real <- result$Matrix[rows, , drop = FALSE]
   simulated <- if (parametric) {
-    blank <- array(NA_integer_, dim(real))
-    cpp_impute_from_model(blank, scoring$items, result$Ability[rows], draw_seed())
+    cpp_impute_from_model(
+      real * NA_integer_, scoring$items, result$Ability[rows], draw_seed()
+    )
   } else {
     draw_from_same_total(result$Matrix, rows)
   }

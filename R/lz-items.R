@@ -3,8 +3,11 @@
 
 read_lz_items <- function(table, model, n_categories, responses) {
   table <- read_item_table(table, colnames(responses$scores), "IP")
-  binary <- tolower(model) %in% binary_models
-  table <- if (binary) binary_table(table) else polytomous_table(table, n_categories)
+  table <- if (tolower(model) %in% binary_models) {
+    binary_table(table)
+  } else {
+    polytomous_table(table, n_categories)
+  }
   items <- items_from_table(
     with_stand_ins(table, responses$scores), model == "GRM", "IP"
   )
@@ -26,8 +29,9 @@ binary_table <- function(table) {
       table, 3L, "the discrimination, the difficulty and the lower asymptote"
     )
   }
-  known <- c(a = 1, b = 2, c = 3, g = 3, u = 4, Dscrmn = 1, Dffclt = 2, Gussng = 3)
-  places <- known[colnames(table)]
+  places <- c(
+    a = 1, b = 2, c = 3, g = 3, u = 4, Dscrmn = 1, Dffclt = 2, Gussng = 3
+  )[colnames(table)]
   if (setequal(places, seq_len(ncol(table)))) {
     table <- table[, order(places), drop = FALSE]
   }

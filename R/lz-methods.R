@@ -131,13 +131,12 @@ print.irtcheck_lz_summary <- function(x, ...) {
 }
 
 describe_cutoff <- function(cutoff, n_flagged) {
-  interval <- cutoff$Cutoff.CI
-  sprintf(
-    "The cutoff of %.3f%s flags %s (%.1f%%).", cutoff$Cutoff,
-    if (anyNA(interval)) "" else do.call(
-      sprintf, c(" (interval %.3f to %.3f)", as.list(unname(interval)))
-    ),
-    big_number(n_flagged), 100 * cutoff$Prop.flagged
+  ends <- cutoff$Cutoff.CI
+  paste0(
+    sprintf("The cutoff of %.3f", cutoff$Cutoff),
+    if (!anyNA(ends)) sprintf(" (interval %.3f to %.3f)", ends[1L], ends[2L]),
+    " flags ", big_number(n_flagged),
+    sprintf(" (%.1f%%).", 100 * cutoff$Prop.flagged)
   )
 }
 
@@ -158,7 +157,8 @@ interval_layer <- function(cutoff, colour) {
 band_layer <- function(from, to, colour, alpha) {
   ggplot2::annotate(
     "rect",
-    xmin = from, xmax = to, ymin = -Inf, ymax = Inf, fill = colour, alpha = alpha
+    xmin = from, xmax = to, ymin = -Inf, ymax = Inf,
+    fill = colour, alpha = alpha
   )
 }
 

@@ -20,10 +20,10 @@
 #' requires. A row with no response stays `NA` under every method.
 #'
 #' @section Differences from PerFit:
-#' * Under `"Pairwise"` PerFit 1.4.7 sums the likelihood over the answered items,
-#'   but its mean and variance over all items. That makes incomplete patterns
-#'   seem to fit too well, and hides aberrant ones. Here a person gets the value
-#'   that a test of only their answered items would give.
+#' * Under `"Pairwise"` PerFit 1.4.7 sums the likelihood over the answered
+#'   items, but its mean and variance over all items. That makes incomplete
+#'   patterns seem to fit too well, and hides aberrant ones. Here a person gets
+#'   the value that a test of only their answered items would give.
 #' * Values are not rounded.
 #' * An item on which everyone has the same score is named and adds nothing.
 #'   Its difficulty in `IP` is infinite.
@@ -49,8 +49,8 @@
 #'   how the given ones were estimated. `"ML"` and `"BM"` (the posterior mode)
 #'   stay within -4 and 4; `"WL"` is Warm's weighted likelihood. `lz()` and
 #'   `lzpoly()` also take `"EAP"`, for which lz* is not defined. `lzpoly()` also
-#'   takes `"EB"`, another name for `"BM"`, and `"MI"`, which averages it over 20
-#'   draws of the fitted item parameters.
+#'   takes `"EB"`, another name for `"BM"`, and `"MI"`, which averages it over
+#'   20 draws of the fitted item parameters.
 #' @param mu,sigma Numbers: the mean and standard deviation of the normal prior.
 #' @return A list that inherits `PerFit`, with [summary()][summary.irtcheck_lz]
 #'   and `plot()` methods:

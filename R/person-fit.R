@@ -44,8 +44,8 @@
 #'   [fit_irt()] of other respondents.
 #' @param alpha Number: the level at which a person is `flagged`.
 #' @param iterations Whole number of patterns to draw, at least, for each
-#'   person's `p` under the Rasch model. `NULL` takes 10,000, or fewer if missing
-#'   responses leave more than 200 combinations of answered items and total.
+#'   person's `p` under the Rasch model. `NULL` takes 10,000, or fewer if
+#'   missing responses leave more than 200 combinations of items and total.
 #' @param ... Must be empty.
 #' @inheritParams wide_data
 #' @inheritParams execution

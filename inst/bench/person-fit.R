@@ -50,6 +50,6 @@ for (missing in c(0, 0.2)) {
   cat(sprintf(
     "person_fit(), Rasch items known, 100,000 x 40, %.0f%% missing: %.2f s\n",
     100 * missing,
-    seconds(function() person_fit(scores, items = items[, "b", drop = FALSE]), 1L)
+    seconds(function() person_fit(scores, items = cbind(b = items[, "b"])), 1L)
   ))
 }

@@ -64,7 +64,7 @@ test_that("IP is matched by name, and read as mirt and ltm write it", {
   table <- as.matrix(case$table, rownames.force = FALSE)
   expected <- lzstar(case$scores, IP = unname(table))
   rownames(table) <- colnames(case$scores)
-  same <- function(table) expect_equal(lzstar(case$scores, IP = table), expected)
+  same <- function(x) expect_equal(lzstar(case$scores, IP = x), expected)
   same(table[10:1, ])
   same(`colnames<-`(cbind(table, 1), c("a", "b", "g", "u")))
   same(`colnames<-`(table[, 3:1], c("Gussng", "Dffclt", "Dscrmn")))
@@ -202,7 +202,8 @@ test_that("summary() and plot() set the values against a cutoff", {
   case <- lz_case(2000, missing = 0.2, n_items = 20)
   result <- lzstar(case$scores, IP = case$table, Ability.PModel = "WL")
   for (how in c("Parametric", "NonParametric")) {
-    cutoff <- summary(result, ModelFit = how, Nreps = 4000, Breps = 50)$Cutoff.lst
+    simulated <- summary(result, ModelFit = how, Nreps = 4000, Breps = 50)
+    cutoff <- simulated$Cutoff.lst
     expect_lt(abs(cutoff$Prop.flagged - 0.05), 0.025)
     expect_false(is.unsorted(append(cutoff$Cutoff.CI, cutoff$Cutoff, 1)))
   }
@@ -214,7 +215,7 @@ test_that("summary() and plot() set the values against a cutoff", {
   expect_identical(ticks$x, values_of(result)[fixed$Flagged])
 })
 
-test_that("PerFit agrees, and its cutoff() and flagged.resp() take our result", {
+test_that("PerFit agrees, and its cutoff() and flagged.resp() take ours", {
   skip_if_not_installed("PerFit")
   withr::local_seed(7)
   case <- lz_case(150)

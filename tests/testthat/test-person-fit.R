@@ -33,7 +33,7 @@ test_that("one respondent gets the same figures as in a batch", {
   scores[1, ] <- 1L
   batch <- person_fit(scores, items = table)
   for (row in 1:2) {
-    alone <- expect_silent(person_fit(scores[row, , drop = FALSE], items = table))
+    alone <- expect_silent(person_fit(t(scores[row, ]), items = table))
     expect_identical(as.list(alone)[2:11], as.list(batch[row, ])[2:11])
   }
   expect_identical(batch$score[1], 12L)
