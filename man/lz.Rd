@@ -69,8 +69,8 @@ maximum likelihood. \code{"1PL"} (slopes of 1), \code{"2PL"} or \code{"3PL"}; fo
 how the given ones were estimated. \code{"ML"} and \code{"BM"} (the posterior mode)
 stay within -4 and 4; \code{"WL"} is Warm's weighted likelihood. \code{lz()} and
 \code{lzpoly()} also take \code{"EAP"}, for which lz* is not defined. \code{lzpoly()} also
-takes \code{"EB"}, another name for \code{"BM"}, and \code{"MI"}, which averages it over 20
-draws of the fitted item parameters.}
+takes \code{"EB"}, another name for \code{"BM"}, and \code{"MI"}, which averages it over
+20 draws of the fitted item parameters.}
 
 \item{mu, sigma}{Numbers: the mean and standard deviation of the normal prior.}
 
@@ -118,10 +118,10 @@ requires. A row with no response stays \code{NA} under every method.
 \section{Differences from PerFit}{
 
 \itemize{
-\item Under \code{"Pairwise"} PerFit 1.4.7 sums the likelihood over the answered items,
-but its mean and variance over all items. That makes incomplete patterns
-seem to fit too well, and hides aberrant ones. Here a person gets the value
-that a test of only their answered items would give.
+\item Under \code{"Pairwise"} PerFit 1.4.7 sums the likelihood over the answered
+items, but its mean and variance over all items. That makes incomplete
+patterns seem to fit too well, and hides aberrant ones. Here a person gets
+the value that a test of only their answered items would give.
 \item Values are not rounded.
 \item An item on which everyone has the same score is named and adds nothing.
 Its difficulty in \code{IP} is infinite.

@@ -62,8 +62,8 @@ EAP abilities.}
 \item{alpha}{Number: the level at which a person is \code{flagged}.}
 
 \item{iterations}{Whole number of patterns to draw, at least, for each
-person's \code{p} under the Rasch model. \code{NULL} takes 10,000, or fewer if missing
-responses leave more than 200 combinations of answered items and total.}
+person's \code{p} under the Rasch model. \code{NULL} takes 10,000, or fewer if
+missing responses leave more than 200 combinations of items and total.}
 
 \item{id}{The column of person labels, as one name or position.}
 
