@@ -54,7 +54,8 @@ test_that("raters nested in tasks are disconnected under MML too", {
 
 test_that("a facet that two others determine is found", {
   data <- first
-  data$Sum <- as.integer(factor(data$Rater)) + as.integer(factor(data$Criterion))
+  data$Sum <- as.integer(factor(data$Rater)) +
+    as.integer(factor(data$Criterion))
   expect_warning(
     fit_ratings(data, facets = c("Rater", "Criterion", "Sum")),
     class = "irtcheck_identification_warning"

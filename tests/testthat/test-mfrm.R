@@ -28,6 +28,16 @@ test_that("JML meets every total when persons meet many raters", {
   expect_lt(max(abs(rowsum(fit$steps$Estimate, fit$steps$Level))), 1e-12)
 })
 
+test_that("the factored information gives the errors of the dense one", {
+  set.seed(17)
+  data <- simulate_ratings(25L, 70L, 1L, steps = 0, sd = 0.5)
+  fit <- fit_ratings(data, facets = "Rater", method = "JML")
+  rater <- -contr.sum(70L)
+  peer <- glm(Score ~ 0 + rater[factor(Rater), ] + Person, binomial, data)
+  errors <- sqrt(diag(rater %*% vcov(peer)[1:69, 1:69] %*% t(rater)))
+  expect_equal(fit$facets$others$SE, unname(errors), tolerance = 1e-4)
+})
+
 test_that("MML maximizes the integral, and its errors invert the curvature", {
   set.seed(3)
   data <- simulate_ratings(40L, 3L, 2L, 2L, steps = c(-1, 1), mean = 0.5)

@@ -2,13 +2,11 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace irt::mfrm {
 namespace {
 
-// A person who meets more parameters than this, such as a benchmark essay that
-// every rater scores, stays in factored form.
-constexpr std::size_t kMostToMultiplyOut = 64;
 // Keeps the preconditioner positive for parameters without information.
 constexpr double kLeastDiagonal = 0.01;
 constexpr double kRelativeResidual = 1e-5;
@@ -68,16 +66,23 @@ double& Information::insert(int row, int column) {
   return entries_.back().value;
 }
 
-void Information::subtract(const MissingInformation& missing) {
-  if (missing.parameters.size() > kMostToMultiplyOut) {
-    factored_.push_back(missing);
-    return;
-  }
-  for (std::size_t a = 0; a < missing.parameters.size(); ++a) {
-    for (std::size_t b = 0; b <= a; ++b) {
-      entry(missing.parameters[a], missing.parameters[b]) -=
-          missing.entry(a, b);
+void Information::add_person(Block& complete,
+                             const MissingInformation& missing) {
+  const std::vector<int>& parameters = missing.parameters;
+  const int n = static_cast<int>(parameters.size());
+  const bool factored = n > Block::kSize;
+  for (int a = 0; a < std::min(n, Block::kSize); ++a) {
+    complete_diagonal_[parameters[a]] += complete(a, a);
+    for (int b = 0; b <= a; ++b) {
+      const double value = std::exchange(complete(a, b), 0.0) -
+                           (factored ? 0.0 : missing.entry(a, b));
+      if (value != 0.0) {
+        entry(parameters[a], parameters[b]) += value;
+      }
     }
+  }
+  if (factored) {
+    factored_.push_back(missing);
   }
 }
 

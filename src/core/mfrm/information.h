@@ -5,6 +5,7 @@
 // so memory and time follow the ratings and not the square of the raters.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -24,6 +25,24 @@ struct MissingInformation {
   double entry(std::size_t a, std::size_t b) const;
 };
 
+// The complete-data information among the first parameters that a person
+// meets, by their places in the person's list. Summing here first spares the
+// sparse matrix a look-up for every rating.
+class Block {
+ public:
+  // A person who meets more parameters than this, such as a benchmark essay
+  // that every rater scores, is never multiplied out.
+  static constexpr int kSize = 64;
+
+  static bool holds(int a, int b) { return a < kSize && b < kSize; }
+  double& operator()(int a, int b) {
+    return values_[std::max(a, b) * kSize + std::min(a, b)];
+  }
+
+ private:
+  std::vector<double> values_ = std::vector<double>(kSize * kSize);
+};
+
 class Information {
  public:
   explicit Information(int size);
@@ -36,7 +55,8 @@ class Information {
       complete_diagonal_[i] += value;
     }
   }
-  void subtract(const MissingInformation& missing);
+  // Adds `complete`, which it leaves empty, and subtracts `missing`.
+  void add_person(Block& complete, const MissingInformation& missing);
 
   // Solves (information + damping * its complete diagonal) x = b by conjugate
   // gradients. Gives nothing if that matrix proves not positive definite.

@@ -59,7 +59,7 @@ void Likelihood::evaluate(const Parameters& parameters, Evaluation& result,
     } else {
       profile_out(person, result);
     }
-    result.information.subtract(missing_);
+    result.information.add_person(complete_, missing_);
   }
 }
 

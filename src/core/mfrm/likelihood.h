@@ -67,6 +67,8 @@ class Likelihood {
   int local_place(int parameter);
   void list_terms(int row);
   void add_scores(int cell, int score);
+  void add_information(const Term& a, const Term& b, double value,
+                       Information& information);
   void add_effect_information(int cell, Information& information);
   void add_intercept_information(int cell, Information& information);
   void profile_out(int person, Evaluation& result);
@@ -95,12 +97,14 @@ class Likelihood {
   std::vector<Node> nodes_;
   std::vector<double> probabilities_;  // Categories within nodes within cells.
   std::vector<Moments> moments_;
-  std::vector<int> place_;            // Of each parameter in missing_, or -1.
-  MissingInformation missing_;        // Holds the scores at each node at first.
+  std::vector<int> place_;      // Of each parameter in missing_, or -1.
+  MissingInformation missing_;  // Holds the scores at each node at first.
+  Block complete_;
   std::vector<double> with_ability_;  // Information shared with the ability.
 
   // The rating at hand: the parameters that lower its logit, and its steps'.
   std::vector<Term> effects_, intercepts_;
+  Term spread_{};
 };
 
 }  // namespace irt::mfrm

@@ -6,7 +6,7 @@
 
 namespace irt::mfrm {
 
-int Likelihood::local_place(int parameter) {
+inline int Likelihood::local_place(int parameter) {
   if (place_[parameter] < 0) {
     place_[parameter] = static_cast<int>(missing_.parameters.size());
     missing_.parameters.push_back(parameter);
@@ -24,6 +24,9 @@ void Likelihood::list_terms(int row) {
   };
   effects_.clear();
   intercepts_.clear();
+  if (quadrature_.is_marginal()) {
+    spread_ = {design_.spread(), local_place(design_.spread()), 0};
+  }
   list(effects_, design_.overall(), 0);
   for (int f = 0; f < design_.n_facets(); ++f) {
     list(effects_, design_.levels(row, f), 0);
@@ -51,10 +54,20 @@ void Likelihood::add_scores(int cell, int score) {
     }
   }
   if (quadrature_.is_marginal()) {
-    double* at_nodes = scores_at(local_place(design_.spread()));
+    double* at_nodes = scores_at(spread_.local);
     for (int q = 0; q < n_nodes_; ++q) {
       at_nodes[q] += nodes_[q].z * (score - moments(cell, q).mean);
     }
+  }
+}
+
+inline void Likelihood::add_information(const Term& a, const Term& b,
+                                        double value,
+                                        Information& information) {
+  if (Block::holds(a.local, b.local)) {
+    complete_(a.local, b.local) += value;
+  } else {
+    information.add(a.parameter, b.parameter, value);
   }
 }
 
@@ -71,13 +84,13 @@ void Likelihood::add_effect_information(int cell, Information& information) {
   for (std::size_t a = 0; a < effects_.size(); ++a) {
     with_ability_[effects_[a].local] -= variance;
     for (std::size_t b = 0; b <= a; ++b) {
-      information.add(effects_[a].parameter, effects_[b].parameter, variance);
+      add_information(effects_[a], effects_[b], variance, information);
     }
   }
   if (quadrature_.is_marginal()) {
-    information.add(design_.spread(), design_.spread(), times_z_squared);
+    add_information(spread_, spread_, times_z_squared, information);
     for (const Term& effect : effects_) {
-      information.add(design_.spread(), effect.parameter, -times_z);
+      add_information(spread_, effect, -times_z, information);
     }
   }
 }
@@ -96,10 +109,10 @@ void Likelihood::add_intercept_information(int cell, Information& information) {
     }
     with_ability_[term.local] -= with_score;
     for (const Term& effect : effects_) {
-      information.add(term.parameter, effect.parameter, with_score);
+      add_information(term, effect, with_score, information);
     }
     if (quadrature_.is_marginal()) {
-      information.add(term.parameter, design_.spread(), -times_z);
+      add_information(term, spread_, -times_z, information);
     }
     for (std::size_t b = 0; b <= a; ++b) {
       const double same = a == b ? 1.0 : 0.0;
@@ -109,7 +122,7 @@ void Likelihood::add_intercept_information(int cell, Information& information) {
         covariance += nodes_[q].weight * p[term.category] *
                       (same - p[intercepts_[b].category]);
       }
-      information.add(term.parameter, intercepts_[b].parameter, covariance);
+      add_information(term, intercepts_[b], covariance, information);
     }
   }
 }
