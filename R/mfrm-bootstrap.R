@@ -65,3 +65,11 @@ warn_unfinished_refits <- function(status) {
     )
   }
 }
+
+# What run_info() says of a run of the engine.
+refit_info <- function(iterations) {
+  list(
+    method = "conditional", bootstrap = TRUE, n_draws = as.integer(iterations),
+    unusable = 0L
+  )
+}

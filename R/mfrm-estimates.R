@@ -28,6 +28,7 @@ new_mfrm <- function(core, design, ratings, config) {
       n_parameters = count_parameters(core, design, config),
       exact_errors = !is.null(errors$covariance),
       config = config, ratings = ratings, rows = core$rows,
+      parameters = core$parameters,
       format_version = format_version
     ),
     class = c("irtcheck_mfrm", "mfrm_fit")

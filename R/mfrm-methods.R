@@ -52,14 +52,21 @@ nobs.irtcheck_mfrm <- function(object, ...) {
 #' @importFrom stats AIC
 #' @export
 AIC.irtcheck_mfrm <- function(object, ..., k = 2) {
-  utils::getS3method("AIC", "default")(object, ..., k = k)
+  call_default_method("AIC", match.call(), parent.frame())
 }
 
 #' @rdname mfrm-methods
 #' @importFrom stats BIC
 #' @export
 BIC.irtcheck_mfrm <- function(object, ...) {
-  utils::getS3method("BIC", "default")(object, ...)
+  call_default_method("BIC", match.call(), parent.frame())
+}
+
+# NextMethod() would reach mfrmr's method. The call is repeated as it was typed,
+# since the default names its rows after the arguments.
+call_default_method <- function(generic, call, envir) {
+  call[[1L]] <- utils::getS3method(generic, "default")
+  eval(call, envir)
 }
 
 #' @rdname mfrm-methods
