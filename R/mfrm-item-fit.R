@@ -46,7 +46,8 @@ item_fit.mfrm_fit <- function(x, facet = "Rater", iterations = 1000,
   statistics <- list(
     items = level_fit_statistic(x, facet, check_count(iterations))
   )
-  refits <- refit_statistics(x, statistics, iterations, execution(cores, future))
+  execution <- execution(cores, future)
+  refits <- refit_statistics(x, statistics, iterations, execution)
   level_fit_result(x, facet, refits$items)
 }
 

@@ -57,7 +57,7 @@ q3_rules <- function(thresholds) {
 interpret_q3_flags <- function(q3, flags, thresholds) {
   combinations <- expand.grid(rep(list(c(FALSE, TRUE)), 3L))[-1L, ]
   texts <- c("OK", unname(apply(combinations, 1L, function(passed) {
-    paste("Passes", toString(q3_rules(thresholds)[passed]))
+    paste("Exceeds", toString(q3_rules(thresholds)[passed]))
   })))
   text <- texts[1L + flags[[1L]] + 2L * flags[[2L]] + 4L * flags[[3L]]]
   replace(text, is.na(q3), "Undefined")
@@ -98,8 +98,10 @@ print.irtcheck_mfrm_q3 <- function(x, ...) {
       if (tested) c("Q3Rep", "P", "PAdj"),
       if (!tested) c("YenFlag", "MaraisFlag", "RelativeFlag")
     )
+    table <- ranked_level_pairs(x)[shown]
+    table[1:2] <- lapply(table[1:2], shorten_labels, 18L)
     cat("\n")
-    print_rounded(ranked_level_pairs(x)[shown], 10L)
+    print_rounded(table, 10L)
     cat("\n")
     print_notes(if (tested) bootstrap_q3_notes(x) else fixed_q3_notes(x))
   }
@@ -107,7 +109,7 @@ print.irtcheck_mfrm_q3 <- function(x, ...) {
 }
 
 fixed_q3_notes <- function(x) {
-  counts <- unlist(x$summary[c("YenFlagged", "MaraisFlagged", "RelativeFlagged")])
+  counts <- unlist(x$summary[endsWith(names(x$summary), "Flagged")])
   c(
     sprintf(
       "Mean Q3 is %.3f. Flagged: %s.", x$summary$MeanQ3,
@@ -115,17 +117,22 @@ fixed_q3_notes <- function(x) {
     ),
     "These fixed flags only screen. When a person meets k levels, their
      residuals correlate about -1/(k - 1) under the model, so clean pairs are
-     often flagged and dependent ones missed. For a test, use the bootstrap:
-     `iterations = 1000`."
+     often flagged and dependent ones missed.",
+    "For a test, use the bootstrap: `iterations = 1000`."
   )
 }
 
 bootstrap_q3_notes <- function(x) {
-  labels <- pair_labels(x$pairs$Level1, x$pairs$Level2)
+  pairs <- ranked_level_pairs(x)
+  labels <- pair_labels(pairs$Level1, pairs$Level2)
   c(
     sub("p_adj", "PAdj", note_flagged(
-      labels, x$pairs$PAdj, "pair", refit_info(x$iterations)
+      labels, pairs$PAdj, "pair", refit_info(x$iterations)
     )),
+    if (sum(is_flagged(pairs$PAdj)) > 1L) {
+      "One dependent pair also raises Q3 among the other levels. Leave out a
+       level of the first pair, and see which remain."
+    },
     sprintf(
       "Q3* (largest less mean Q3) is %.3f; its 5%% critical value is %.3f.",
       x$summary$Q3Star, x$summary$Q3StarCritical

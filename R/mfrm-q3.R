@@ -19,9 +19,12 @@
 #' model, given each person's total, and refitted. The simulation takes its
 #' levels and steps from marginal ML, also for a JML fit, whose own are too
 #' spread out. On clean ratings, some pair has `PAdj <= 0.05` in about 5% of
-#' data sets. Since a person's residuals sum to about 0, one dependent pair among
-#' four raters makes the other two look dependent as well; and if each person
-#' has just two raters, what they share cannot be told from ability.
+#' data sets.
+#'
+#' A person's residuals sum to about 0, which has two effects. In a small panel,
+#' one dependent pair also raises Q3 among the other raters, so start from the
+#' pair furthest above `Q3Rep`. And if each person has just two raters, what
+#' those share cannot be told from ability.
 #'
 #' @section The Bayesian version:
 #' Fit the same model with brms, with scores from 1, and name the facet as the
@@ -50,8 +53,8 @@
 #'   `RelativeFlag` is set.
 #' @param residual `"standardized"` or `"raw"`.
 #' @param iterations Whole number of bootstrap replicates; 0 for none.
-#' @param ... Must be empty, except that `plot_local_dependence_heatmap()` passes
-#'   it to `q3_statistic()`.
+#' @param ... Must be empty, except that `plot_local_dependence_heatmap()`
+#'   passes it to `q3_statistic()`.
 #' @inheritParams execution
 #' @return A list of class `irtcheck_mfrm_q3` and `mfrm_q3`:
 #' * `pairs`, a tibble with one row per pair, largest `AbsQ3` first: `Level1`,
@@ -132,7 +135,8 @@ observe_level_pairs <- function(fit, diagnostics, facet, min_pairs, residual) {
   rows <- if (is.null(diagnostics) && is_own_mfrm(fit)) {
     own_residual_rows(fit, facet, residual)
   } else {
-    given_residual_rows(diagnostics %||% diagnose_mfrm(fit), fit, facet, residual)
+    diagnostics <- diagnostics %||% diagnose_mfrm(fit)
+    given_residual_rows(diagnostics, fit, facet, residual)
   }
   pairs <- correlate_levels(
     rows$values, rows$person, rows$level, length(rows$levels), min_pairs
