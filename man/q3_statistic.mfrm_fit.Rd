@@ -39,8 +39,8 @@ plot_local_dependence_heatmap(
 \item{min_pairs}{Whole number: pairs that share fewer persons are left out.
 Q3 is \code{NA} below 3 persons, or if a level's residuals do not vary.}
 
-\item{...}{Must be empty, except that \code{plot_local_dependence_heatmap()} passes
-it to \code{q3_statistic()}.}
+\item{...}{Must be empty, except that \code{plot_local_dependence_heatmap()}
+passes it to \code{q3_statistic()}.}
 
 \item{object}{A result of \code{q3_statistic()} for such a fit.}
 
@@ -106,9 +106,12 @@ Set \code{iterations = 1000} and go by \code{PAdj}. Ratings are then simulated f
 model, given each person's total, and refitted. The simulation takes its
 levels and steps from marginal ML, also for a JML fit, whose own are too
 spread out. On clean ratings, some pair has \code{PAdj <= 0.05} in about 5\% of
-data sets. Since a person's residuals sum to about 0, one dependent pair among
-four raters makes the other two look dependent as well; and if each person
-has just two raters, what they share cannot be told from ability.
+data sets.
+
+A person's residuals sum to about 0, which has two effects. In a small panel,
+one dependent pair also raises Q3 among the other raters, so start from the
+pair furthest above \code{Q3Rep}. And if each person has just two raters, what
+those share cannot be told from ability.
 }
 
 \section{The Bayesian version}{
