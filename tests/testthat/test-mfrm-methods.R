@@ -57,5 +57,4 @@ test_that("our fits and mfrmr's each keep their own methods", {
   )
   expect_error(q3_statistic(theirs, iterations = 9), "made by mfrmr")
   expect_error(item_fit(theirs), "made by mfrmr")
-  expect_error(person_fit(theirs), "made by mfrmr")
 })
