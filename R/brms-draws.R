@@ -45,7 +45,7 @@ with_draws <- function(fit, draws) {
 # it is, and no name is ever parsed. The second is the fit's first real draw.
 probe_model <- function(fit, index) {
   draws <- rbind(seq_along(index$variables), gather_draws(index, 1L))
-  ask_brms(brms::prepare_predictions(with_draws(fit, draws)))
+  ask_brms(prepare_fit(with_draws(fit, draws)))
 }
 
 ask_brms <- function(answer) {

@@ -90,7 +90,8 @@ digest_outputs <- function(outputs, spec, unusable) {
 check_possible <- function(result, source) {
   if (!is.null(result$impossible)) {
     abort_irt(c(
-      "Draw {result$impossible[2L]} gives no probability to the total score of
+      "Draw {result$impossible[2L]} gives no probability to
+       {source$given %||% 'the total score'} of
        person {.val {source$rows$persons[result$impossible[1L]]}}.",
       i = "Check that the probabilities belong to these responses."
     ))

@@ -33,7 +33,7 @@
 #' @section The same model with two responses:
 #' brms's own families give the same likelihood, if the data have the columns
 #' `nonzero` (1 for a score above 0, otherwise 0) and `severity` (the score,
-#' with any positive number in place of 0):
+#' which is not read where it is 0):
 #'
 #' ```r
 #' brm(

@@ -27,7 +27,8 @@
 #' logit or probit link and linear predictors are computed from the parameter
 #' draws, which is fastest. Other links, non-linear models and custom families
 #' are predicted by brms, a block of draws at a time. A custom family's
-#' `posterior_epred()` must return category probabilities.
+#' `posterior_epred()` must return category probabilities. A hurdle model is
+#' scored from 0; [q3_statistic_hpcm()] checks each of its parts.
 #'
 #' @param model A `brmsfit` on long data, an [irt_draws()], a matrix or data
 #'   frame of responses (see [wide_data]), or a [fit_irt()].

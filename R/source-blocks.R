@@ -36,11 +36,11 @@ open_brms_blocks <- function(model, layout) {
 }
 
 realise_predictors <- function(block, ids, layout, settings) {
-  prep <- ask_brms(brms::prepare_predictions(block$fit))
+  prep <- ask_brms(prepare_fit(block$fit))
   block$fit <- NULL
   block$parameters <- check_finite_draws(prep$thres[["thres"]], ids, "threshold")
   for (dpar in varying_dpars(prep)) {
-    values <- predict_dpar(prep, dpar, inverse_link = dpar != "mu")
+    values <- predict_dpar(prep, dpar, inverse_link = dpar == "disc")
     block[[dpar]] <- list(values = check_finite_draws(values, ids, "predictor"))
   }
   block
@@ -62,7 +62,7 @@ predict_probabilities <- function(fit) {
       brms::prepare_predictions(fit)
     }
     if (is.null(prep) || !is.null(prep$old_order)) {
-      brms::posterior_epred(fit)
+      predict_scores(fit)
     } else {
       predict_dpar(prep, "mu", inverse_link = TRUE)
     }

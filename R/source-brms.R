@@ -5,14 +5,16 @@ ordinal_families <- c("acat", "cumulative", "sratio", "cratio")
 brms_source <- function(fit, item_var, person_var) {
   check_installed("brms", "to check a brmsfit")
   if (brms::is.mvbrmsformula(fit$formula)) {
-    abort_irt("The model has several responses, but this check needs one.")
+    fit <- join_responses(fit)
+  } else {
+    check_family(fit$formula$family)
+    fit <- adopt_hurdle_family(fit)
   }
   item <- model_variable(fit$data, item_var, "item_var")
   person <- model_variable(fit$data, person_var, "person_var")
   if (item == person) {
     abort_irt("{.arg item_var} and {.arg person_var} are both {.val {item}}.")
   }
-  check_family(fit$formula$family)
   index <- draw_index(fit)
   prep <- probe_model(fit, index)
   check_plain_responses(prep$data)
@@ -85,8 +87,9 @@ response_coding <- function(fit, index, prep) {
     return(list(score = response, top = 1L, lowest = 0L))
   }
   if (prep$family$family %in% ordinal_families && is.null(prep$old_order)) {
-    top <- threshold_layout(prep)$n_steps
-    return(list(score = response - 1L, top = top, lowest = 1L))
+    lowest <- if (is.null(prep$hurdle)) 1L else 0L
+    top <- threshold_layout(prep)$n_steps + 1L - lowest
+    return(list(score = response - lowest, top = top, lowest = lowest))
   }
   coding_from_predictions(fit, index, prep, response)
 }
@@ -110,7 +113,7 @@ coding_from_predictions <- function(fit, index, prep, response) {
   ids <- utils::head(seq_along(index$chain), 16L)
   epred <- predict_probabilities(with_draws(fit, gather_draws(index, ids)))
   from_zero <- is.matrix(epred) || min(response) == 0L ||
-    grepl("^hurdle_", prep$family$name %||% prep$family$family)
+    !is.null(prep$hurdle) || any(grepl("^hurdle_", prep$family$name))
   score <- response - !from_zero
   if (any(score < 0L | score >= n_categories_of(epred))) {
     abort_irt(c(

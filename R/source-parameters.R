@@ -21,7 +21,8 @@ parameter_source <- function(model) {
     open = function(layout, execution) open_parameters(model, designs, layout),
     rasch_terms = if (is_rasch_family(prep, dpars)) {
       function() random_rasch_terms(designs$mu, threshold_layout(prep)$first)
-    }
+    },
+    part_rasch_terms = hurdle_rasch_terms(prep, designs)
   )
 }
 
@@ -29,7 +30,7 @@ parameter_source <- function(model) {
 has_kernel <- function(prep) {
   prep$family$family %in% c("bernoulli", ordinal_families) &&
     prep$family$link %in% c("logit", "probit") && is.null(prep$old_order) &&
-    !has_category_effects(prep$dpars$mu)
+    !has_category_effects(prep$dpars$mu) && has_hurdle_kernel(prep)
 }
 
 has_category_effects <- function(mu) {
@@ -38,7 +39,10 @@ has_category_effects <- function(mu) {
 
 varying_dpars <- function(prep) {
   disc <- prep$dpars$disc
-  c("mu", if (!is.null(disc) && !identical(as.vector(disc), 1)) "disc")
+  c(
+    "mu", if (!is.null(disc) && !identical(as.vector(disc), 1)) "disc",
+    if (!is.null(prep$hurdle)) "hu"
+  )
 }
 
 kernel_family <- function(prep) {
@@ -51,7 +55,7 @@ kernel_family <- function(prep) {
 
 is_rasch_family <- function(prep, dpars) {
   identical(unlist(kernel_family(prep)), c(family = "acat", link = "logit")) &&
-    !"disc" %in% dpars
+    identical(dpars, "mu")
 }
 
 # Designs of the predictors, or NULL if one fails to reproduce brms's values for
@@ -93,11 +97,9 @@ open_parameters <- function(model, designs, layout) {
   variables <- c(thresholds %||% NA, sort(unique(used)))
   n_thresholds <- max(length(thresholds), 1L)
   fields <- lapply(designs, design_fields, layout, variables, n_thresholds)
+  most_terms <- max(diff(fields$mu$start), diff(fields$hu$start))
   list(
-    fixed = c(
-      threshold_fields(prep, layout, n_thresholds, max(diff(fields$mu$start))),
-      fields
-    ),
+    fixed = c(threshold_fields(prep, layout, n_thresholds, most_terms), fields),
     fetch = function(ids) {
       list(parameters = gather_parameters(model$index, ids, variables))
     },
@@ -107,7 +109,7 @@ open_parameters <- function(model, designs, layout) {
 
 threshold_fields <- function(prep, layout, n_thresholds, most_mu_terms) {
   first <- threshold_layout(prep)$first[layout$input_row + 1L]
-  c(kernel_family(prep), list(
+  c(kernel_family(prep), prep$hurdle, list(
     kind = "parameters", n_thresholds = n_thresholds,
     first_threshold = first - 1L,
     most_terms = (most_mu_terms + 1) * (max(layout$n_categories) - 1)

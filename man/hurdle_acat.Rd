@@ -56,7 +56,7 @@ it and rescales the rest.
 
 brms's own families give the same likelihood, if the data have the columns
 \code{nonzero} (1 for a score above 0, otherwise 0) and \code{severity} (the score,
-with any positive number in place of 0):
+which is not read where it is 0):
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{brm(
   bf(nonzero ~ 0 + item + (1 | g | id), family = bernoulli()) +

@@ -85,3 +85,90 @@ stan_log_likelihood <- function(fit) {
       log(sd_mu * sd_hu * (1 - rho^2))
   )
 }
+
+# Fits with arbitrary draws; see fake_fit().
+hurdle_fit <- function(data = withr::with_seed(1, simulate_symptoms(40)),
+                       formula = symptom_formula(), ...) {
+  skip_if_not_installed("brms")
+  fake_fit(formula, data, hurdle_acat(), stanvars = hurdle_acat_stanvars(), ...)
+}
+
+two_response_fit <- function(data = withr::with_seed(1, simulate_symptoms(40)),
+                             gate = nonzero ~ 0 + item + (1 | g | id),
+                             severity = response | subset(nonzero) +
+                               thres(gr = item) ~ 1 + (1 | g | id),
+                             link = "logit", family = brms::acat(), ...) {
+  skip_if_not_installed("brms")
+  data$nonzero <- data$nonzero %||% as.integer(data$response > 0)
+  formula <- brms::bf(gate, family = brms::bernoulli(link)) +
+    brms::bf(severity, family = family) + brms::set_rescor(FALSE)
+  fake_fit(formula, data, family = NULL, ...)
+}
+
+# The two parts as ordinary irt_draws(), from draws x rows x scores from 0.
+oracle_parts <- function(epred, data, response = data$response) {
+  above <- epred[, , -1, drop = FALSE]
+  list(
+    hurdle = irt_draws(
+      matrix(1 - epred[, , 1], nrow(epred)),
+      response = response > 0, person = data$id, item = data$item
+    ),
+    pcm = irt_draws(
+      above / c(rowSums(above, dims = 2)),
+      response = replace(response, response %in% 0, NA),
+      person = data$id, item = data$item
+    )
+  )
+}
+
+# The same for two responses, of which brms predicts each on its own rows.
+oracle_two_responses <- function(fit, gate = "nonzero", severity = "response") {
+  data <- fit$data
+  scores <- brms::standata(fit)[paste0("Y_", c(gate, severity))]
+  positive <- data$nonzero == 1
+  p <- brms::posterior_epred(fit, resp = gate)
+  list(
+    hurdle = irt_draws(
+      if (all(scores[[1]] == positive)) p else 1 - p,
+      response = positive, person = data$id, item = data$item
+    ),
+    pcm = irt_draws(
+      brms::posterior_epred(fit, resp = severity),
+      response = c(scores[[2]]),
+      person = data$id[positive], item = data$item[positive]
+    )
+  )
+}
+
+# Draws x items.
+oracle_part_infit <- function(draws) {
+  p <- oracle_probabilities(draws)
+  means <- oracle_means(p)
+  variances <- rowSums(p * (slice.index(p, 3L) - 1 - c(means))^2, dims = 2L)
+  squares <- (rep(draws$rows$score, each = nrow(p)) - means)^2
+  by_item <- function(x) {
+    answered <- !is.na(draws$rows$score)
+    t(rowsum(t(x[, answered, drop = FALSE]), draws$rows$item[answered]))
+  }
+  unname(by_item(squares) / by_item(variances))
+}
+
+expect_parts_match <- function(model, parts, kind, method = "theta") {
+  expect_identical(source_of(model)$kind, kind)
+  q3 <- q3_statistic_hpcm(model, method = method, summary = FALSE)
+  infit <- infit_statistic_hpcm(model)
+  for (part in c("hurdle", "pcm")) {
+    oracle <- oracle_q3(parts[[part]], method = method)
+    expect_false(all(is.na(oracle)))
+    expect_close(q3_matrix(q3[[part]]), oracle, 1e-8)
+    expect_close(
+      q3_matrix(infit[[part]], "infit"), oracle_part_infit(parts[[part]]), 1e-8
+    )
+  }
+}
+
+expect_hurdle_fit_matches <- function(fit, kind = "parameters", ...) {
+  parts <- oracle_parts(brms::posterior_epred(fit), fit$data)
+  expect_parts_match(fit, parts, kind, ...)
+  expect_q3_matches(fit, kind, lowest = 0, ...)
+}

@@ -10,7 +10,8 @@
 namespace irt::IRT_ISA {
 
 // A block's `yrep` (draws x input rows, counting from `lowest`) is used in
-// place of drawing replicates.
+// place of drawing replicates. For a hurdle model's `part` "hurdle" it counts
+// as 0 or 1, and the part "pcm" draws its own.
 class Assessor {
  public:
   Assessor(const Job& job, const Pack& pack, Source& source)
@@ -19,7 +20,9 @@ class Assessor {
         pack_(pack),
         source_(source),
         real_yrep_(job.block.matrices["yrep"]),
-        integer_yrep_(job.block.integer_matrices["yrep"]) {
+        integer_yrep_(job.block.integer_matrices["yrep"]),
+        binary_yrep_(job.block.text["part"] == "hurdle"),
+        ignores_yrep_(job.block.text["part"] == "pcm") {
     if (has_given_replicates()) {
       lowest_ = job.block.integers["lowest"][0];
     }
@@ -51,7 +54,7 @@ class Assessor {
   using Stream = RandomStream<Bits, Doubles>;
 
   bool has_given_replicates() const {
-    return !real_yrep_.empty() || !integer_yrep_.empty();
+    return !ignores_yrep_ && (!real_yrep_.empty() || !integer_yrep_.empty());
   }
 
   void point_at(int p) {
@@ -187,7 +190,8 @@ class Assessor {
     for (int i = 0; i < person_.n_rows(); ++i) {
       const Vec given = real_yrep_.empty() ? pack_.load(integer_yrep_, rows[i])
                                            : pack_.load(real_yrep_, rows[i]);
-      person_.replicate[i] = given - lowest_;
+      const Vec score = given - lowest_;
+      person_.replicate[i] = binary_yrep_ ? min(score, 1.0) : score;
     }
   }
 
@@ -198,6 +202,8 @@ class Assessor {
   Source& source_;
   MatrixSpan<const double> real_yrep_;
   MatrixSpan<const int> integer_yrep_;
+  bool binary_yrep_;
+  bool ignores_yrep_;
   double lowest_ = 0.0;
   Person person_;
   TotalTable<Vec> table_;

@@ -3,6 +3,7 @@
 
 #include "core/engine/assessor.h"
 #include "core/engine/source_arrays.h"
+#include "core/engine/source_hurdle.h"
 #include "core/engine/source_parameters.h"
 #include "core/engine/source_weights.h"
 #include "core/engine/statistic_item_fit.h"
@@ -15,6 +16,9 @@ namespace irt::IRT_ISA {
 
 inline std::unique_ptr<Source> make_source(const Job& job, const Pack& pack) {
   const std::string kind = job.block.text["kind"];
+  if (kind == "arrays" && !job.block.text["part"].empty()) {
+    return std::make_unique<HurdleArraySource>(job, pack);
+  }
   if (kind == "arrays") {
     return std::make_unique<ArraySource>(job, pack);
   }

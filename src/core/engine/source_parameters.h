@@ -4,13 +4,14 @@
 #include "core/engine/families.h"
 #include "core/engine/predictor.h"
 #include "core/engine/source.h"
+#include "core/engine/source_hurdle.h"
 
 namespace irt::IRT_ISA {
 
 // Fields: `parameters`, draws x parameters, of which the first `n_thresholds`
 // are thresholds; each row's `first_threshold`; the predictors `mu` and `disc`;
 // `family` and `link`; and `most_terms`, a bound on the number of parameters
-// that add up to a category's log-odds.
+// that add up to a category's log-odds. A hurdle model adds those of Hurdle.
 class ParameterSource final : public Source {
  public:
   ParameterSource(const Job& job, const Pack& pack)
@@ -18,6 +19,7 @@ class ParameterSource final : public Source {
         family_(job.block.text["family"], job.block.text["link"]),
         mu_(job, pack, "mu"),
         disc_(job, pack, "disc"),
+        hurdle_(job, pack),
         first_threshold_(job.block.integers["first_threshold"]) {
     const MatrixSpan<const double> draws = job.block.matrices["parameters"];
     parameters_.make_room(draws.n_cols());
@@ -28,7 +30,7 @@ class ParameterSource final : public Source {
     }
     const double most_terms = job.block.reals["most_terms"][0];
     multiplicative_ = family_.is_partial_credit() && mu_.is_sum() &&
-                      !disc_.exists() &&
+                      !disc_.exists() && hurdle_.allows_products() &&
                       all_less(largest * most_terms, kLargestExponent);
     if (multiplicative_) {
       exponentiate(job.block.integers["n_thresholds"][0], draws.n_cols());
@@ -39,10 +41,10 @@ class ParameterSource final : public Source {
     const int first_row = layout_.start[p];
     for (int i = 0; i < probabilities.n_items(); ++i) {
       const int n_steps = probabilities.n_categories(i) - 1;
-      if (multiplicative_) {
-        by_products(first_row + i, n_steps, probabilities[i]);
+      if (hurdle_.applies()) {
+        with_hurdle(first_row + i, n_steps, probabilities[i]);
       } else {
-        by_family(first_row + i, n_steps, probabilities[i]);
+        ordinal(first_row + i, n_steps, probabilities[i]);
       }
     }
   }
@@ -53,6 +55,29 @@ class ParameterSource final : public Source {
   void exponentiate(std::size_t n_thresholds, std::size_t n_parameters) {
     for (std::size_t j = 0; j < n_parameters; ++j) {
       parameters_[j] = exp(j < n_thresholds ? -parameters_[j] : parameters_[j]);
+    }
+  }
+
+  void with_hurdle(int row, int n_steps, Vec* out) {
+    const Tails zero = multiplicative_
+                           ? hurdle_.by_products(row, parameters_.data())
+                           : hurdle_.at(row, parameters_.data());
+    out[0] = zero.lower;
+    if (hurdle_.alone()) {
+      out[1] = zero.upper;
+      return;
+    }
+    ordinal(row, n_steps - 1, out + 1);
+    for (int k = 1; k <= n_steps; ++k) {
+      out[k] *= zero.upper;
+    }
+  }
+
+  void ordinal(int row, int n_steps, Vec* out) {
+    if (multiplicative_) {
+      by_products(row, n_steps, out);
+    } else {
+      by_family(row, n_steps, out);
     }
   }
 
@@ -88,6 +113,7 @@ class ParameterSource final : public Source {
   Family family_;
   Predictor mu_;
   Predictor disc_;
+  Hurdle hurdle_;
   Span<const int> first_threshold_;
   bool multiplicative_ = false;
   Buffer<Vec> parameters_;  // Their exponentials if multiplicative.

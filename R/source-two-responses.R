@@ -1,0 +1,124 @@
+# The hurdle model written as two responses: a Bernoulli `gate`, and an ordinal
+# `severity` on the subset of rows that pass it.
+
+# The names of the two responses and the expression in subset(), or NULL if the
+# model has another form.
+response_roles <- function(fit) {
+  if (length(fit$formula$forms) != 2L) {
+    return(NULL)
+  }
+  terms <- brms::brmsterms(fit$formula)$terms
+  family <- vapply(terms, function(term) term$family$family, "")
+  subsets <- lapply(terms, function(term) term$adforms$subset[[2L]][[2L]])
+  has_subset <- lengths(subsets) > 0L
+  gate <- names(which(family == "bernoulli" & !has_subset))
+  severity <- names(which(family %in% ordinal_families & has_subset))
+  if (length(gate) == 1L && length(severity) == 1L) {
+    list(
+      gate = gate, severity = severity, subset = subsets[[severity]],
+      columns = all.vars(terms[[severity]]$respform)
+    )
+  }
+}
+
+# brms predicts severity only within the subset, but the scores from 0 need it
+# everywhere. So the returned fit's data put every row in the subset, and its
+# `roles` keep the real scores.
+join_responses <- function(fit) {
+  roles <- response_roles(fit)
+  if (is.null(roles)) {
+    abort_irt(c(
+      "The model has several responses, but this check needs one.",
+      i = "The exception is the hurdle model of {.code ?hurdle_acat}."
+    ))
+  }
+  index <- draw_index(fit)
+  gate <- prepare_response(fit, index, roles$gate)
+  severity <- prepare_response(fit, index, roles$severity)
+  positive <- as.logical(eval(roles$subset, fit$data, globalenv()))
+  roles$reversed <- gate_means_positive(gate$data$Y, positive, roles)
+  roles$score <- replace(integer(length(positive)), positive, severity$data$Y)
+
+  # The lowest severity is one that every item has.
+  donor <- which(positive)[which.min(severity$data$Y)]
+  columns <- names(fit$data) %in% c(roles$columns, all.vars(roles$subset))
+  fit$data[!positive, columns] <- fit$data[donor, columns]
+  fit$roles <- roles
+  check_joined(fit, index, gate, severity, positive)
+  fit
+}
+
+with_first_draw <- function(fit, index) {
+  with_draws(fit, gather_draws(index, 1L))
+}
+
+prepare_response <- function(fit, index, response) {
+  fit <- with_first_draw(fit, index)
+  prep <- ask_brms(brms::prepare_predictions(fit, resp = response))
+  check_plain_responses(prep$data)
+  prep
+}
+
+gate_means_positive <- function(gate, positive, roles) {
+  agrees <- as.vector(gate) == positive
+  if (any(agrees) && !all(agrees)) {
+    abort_irt(c(
+      "The model is no hurdle model: {.field {roles$gate}} and
+       {.code subset({deparse1(roles$subset)})} disagree in row
+       {which.max(agrees != (mean(agrees) >= 0.5))} of its data.",
+      i = "The subset must be the rows with a score above 0, and the Bernoulli
+           response must tell those rows from the others."
+    ))
+  }
+  all(agrees)
+}
+
+# Widening the subset must leave the predictions within it as they were, and
+# give the other rows some.
+check_joined <- function(fit, index, gate, severity, positive) {
+  joined <- ask_brms(prepare_fit(with_first_draw(fit, index)))
+  linear <- function(prep, dpar) predict_dpar(prep, dpar, FALSE)[1L, ]
+  is_kept <- function(dpar) {
+    values <- linear(joined, dpar)
+    !anyNA(values) && is_close(values[positive], linear(severity, dpar))
+  }
+  kept <- all(vapply(names(severity$dpars), is_kept, NA)) &&
+    is_close(linear(joined, "hu"), linear(gate, "mu")) &&
+    !anyNA(joined$thres$Jthres)
+  if (!kept) {
+    abort_irt(c(
+      "brms cannot predict {.field {fit$roles$severity}} for the rows with a
+       score of 0.",
+      i = "Its predictors must be known in those rows, and each item needs a
+           score above 0. Otherwise fit the model with {.fn hurdle_acat}."
+    ))
+  }
+}
+
+prepare_two_responses <- function(fit) {
+  roles <- fit$roles
+  gate <- brms::prepare_predictions(fit, resp = roles$gate)
+  prep <- brms::prepare_predictions(fit, resp = roles$severity)
+  # A non-linear predictor cannot be computed away from its own parameters.
+  prep$dpars$hu <- if (length(gate$nlpars) > 0L) {
+    predict_dpar(gate, "mu", inverse_link = FALSE)
+  } else {
+    gate$dpars$mu
+  }
+  prep$hurdle <- hurdle_fields(gate$family$link, roles$reversed)
+  prep$data$Y <- roles$score
+  prep
+}
+
+# brms::posterior_epred(), which for two responses is joined into one array.
+predict_scores <- function(fit) {
+  roles <- fit$roles
+  if (is.null(roles)) {
+    return(brms::posterior_epred(fit))
+  }
+  gate <- c(brms::posterior_epred(fit, resp = roles$gate))
+  severity <- brms::posterior_epred(fit, resp = roles$severity)
+  zero <- if (roles$reversed) 1 - gate else gate
+  positive <- if (roles$reversed) gate else 1 - gate
+  array(c(zero, positive * severity), dim(severity) + c(0L, 0L, 1L))
+}
