@@ -135,7 +135,8 @@ The families \code{bernoulli}, \code{acat}, \code{cumulative}, \code{sratio} and
 logit or probit link and linear predictors are computed from the parameter
 draws, which is fastest. Other links, non-linear models and custom families
 are predicted by brms, a block of draws at a time. A custom family's
-\code{posterior_epred()} must return category probabilities.
+\code{posterior_epred()} must return category probabilities. A hurdle model is
+scored from 0; \code{\link[=q3_statistic_hpcm]{q3_statistic_hpcm()}} checks each of its parts.
 }
 
 \examples{
