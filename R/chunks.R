@@ -31,7 +31,7 @@ run_chunks <- function(chunks, prepare, work, execution, label,
                        fold = append_result, state = NULL) {
   progress <- cli::cli_progress_bar(label, total = length(chunks))
   run_batch <- if (execution$future) run_on_workers else run_here
-  batch_size <- if (execution$future) worker_count() else 1L
+  batch_size <- if (execution$future) chunks_per_future * worker_count() else 1L
   for (batch in split(chunks, ceiling(seq_along(chunks) / batch_size))) {
     for (result in run_batch(batch, prepare, work)) {
       state <- fold(state, result)
@@ -55,48 +55,3 @@ call_with <- function(work, arguments) {
   symbols <- rlang::syms(rlang::set_names(names(arguments)))
   eval(as.call(c(quote(.work), symbols)), c(arguments, .work = work))
 }
-
-# Schedulers report an unlimited number of workers.
-worker_count <- function() {
-  min(future::nbrOfWorkers(), 64L)
-}
-
-run_on_workers <- function(batch, prepare, work) {
-  # The limit on a future's size guards against globals captured by accident;
-  # a chunk is sent on purpose.
-  rlang::local_options(future.globals.maxSize = Inf)
-  tryCatch(
-    future::value(lapply(batch, function(chunk) {
-      future::future(
-        quote(call_with(work, arguments)),
-        substitute = FALSE, envir = baseenv(), packages = "irtcheck",
-        globals = list(
-          call_with = call_with, work = work, arguments = prepare(chunk)
-        ),
-        seed = NULL
-      )
-    })),
-    FutureError = abort_lost_worker
-  )
-}
-
-abort_lost_worker <- function(cause) {
-  abort_irt(
-    c(
-      "A worker of the future plan failed, so there is no result.",
-      i = "It may have run out of memory or time. Set {.fn future::plan} again,
-           or use {.code future = FALSE}."
-    ),
-    class = "irtcheck_worker_error", parent = cause
-  )
-}
-
-#' Cores and workers
-#'
-#' @param cores Whole number of threads to use in each R process.
-#' @param future `TRUE` to spread the draws or replicates over the workers of
-#'   the current [future::plan()]. [set.seed()] fixes the result whatever the
-#'   cores or workers.
-#' @name execution
-#' @keywords internal
-NULL

@@ -187,7 +187,7 @@ autoplot.irtcheck_martin_lof <- function(object, ...) {
     observed = as.matrix(object$statistic[1L]),
     replicated = as.matrix(result_info(object)$replicates)
   )
-  plot_distributions(draws, "", is_flagged(object$p[1L]), "Statistic", 1L) +
+  plot_distributions(draws, "", NULL, "Statistic", 1L) +
     ggplot2::labs(
       title = "The test of one dimension",
       caption = sprintf("p = %.3f", object$p[1L])

@@ -13,7 +13,7 @@ plot_distributions <- function(draws, labels, flagged, statistic, n_of) {
       describe(values, -unit, factor(series, c("replicated", "observed")))
     }, rep(units, 2L), rep(series, each = length(units))))
   }
-  labels <- paste0(shorten_labels(labels, 48L), ifelse(flagged, " *", "  "))
+  labels <- paste0(labels, ifelse(flagged, " *", "  "))
   colours <- irt_colours[series]
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, fill = .data$series)) +
     geom_ridges(gather(ridge)) +
@@ -25,9 +25,9 @@ plot_distributions <- function(draws, labels, flagged, statistic, n_of) {
     ggplot2::scale_shape_manual(NULL, values = c(21L, 24L), drop = FALSE) +
     ggplot2::scale_y_continuous(NULL, breaks = -units, labels = labels) +
     ggplot2::labs(x = statistic, caption = paste0(
-      "* Adjusted p of at most 0.05.",
+      if (!is.null(flagged)) "* Adjusted p of at most 0.05. ",
       if (n_of > length(units)) {
-        sprintf(" Showing %d of %s.", length(units), big_number(n_of))
+        sprintf("Showing %d of %s.", length(units), big_number(n_of))
       }
     )) +
     theme_irt() +

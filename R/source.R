@@ -36,7 +36,7 @@ NULL
 # The defaults of `item_var` and `person_var`.
 utils::globalVariables(c("item", "id"))
 
-# `item_var` and `person_var` are quosures.
+# `item_var` and `person_var` are quosures, or NULL where neither matters.
 draws_source <- function(x, item_var, person_var, ndraws_use, draw_ids) {
   source <- if (inherits(x, "irt_draws")) {
     array_source(x)

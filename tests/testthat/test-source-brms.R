@@ -78,6 +78,6 @@ test_that("models that cannot be checked are refused by cause", {
   fit <- rasch_fit()
   refused(fit, '`item_var` is "task"', item_var = task)
   refused(fit, "both", item_var = id)
-  refused(fit, "ndraws", ndraws = 2, n_draws = 2)
+  refused(fit, "`n_draws` does not apply", n_draws = 2)
   refused(brms::brm(formula, data, brms::acat(), empty = TRUE), "no posterior")
 })

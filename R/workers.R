@@ -1,0 +1,87 @@
+#' Cores and workers
+#'
+#' `cores` uses threads on one machine, and is the quickest way to go faster.
+#' `future = TRUE` sends chunks of draws or bootstrap replicates to the workers
+#' of your [future::plan()], each of which uses `cores` threads. It pays for
+#' runs of minutes, such as non-linear brms models and large bootstraps.
+#'
+#' Workers need irtcheck installed, and brms for the models that brms predicts.
+#' Each gets only its share of the draws. If one dies, the call stops with an
+#' error and gives no partial result.
+#'
+#' @section A Slurm cluster:
+#' With future.batchtools and your site's template file:
+#'
+#' ```r
+#' future::plan(
+#'   future.batchtools::batchtools_slurm,
+#'   template = "slurm.tmpl", workers = 16,
+#'   resources = list(ncpus = 8, memory = "8G", walltime = 3600)
+#' )
+#' check_irt(fit, future = TRUE, cores = 8)
+#' ```
+#'
+#' Only local workers (multisession and cluster plans) have been tested. Results
+#' are identical to those of one process if the workers' CPUs have the same
+#' vector width, and otherwise agree to rounding.
+#'
+#' @param cores Whole number of threads to use in each R process.
+#' @param future `TRUE` to spread the draws or replicates over the workers of
+#'   the current [future::plan()]; see [execution]. [set.seed()] fixes the
+#'   result whatever the cores or workers.
+#' @name execution
+NULL
+
+# A future takes several chunks, so that what they share is sent once.
+chunks_per_future <- 8L
+
+# Schedulers report an unlimited number of workers.
+worker_count <- function() {
+  min(future::nbrOfWorkers(), 64L)
+}
+
+run_on_workers <- function(batch, prepare, work) {
+  # The limit on a future's size guards against globals captured by accident;
+  # chunks are sent on purpose.
+  rlang::local_options(future.globals.maxSize = Inf)
+  worker <- ceiling(seq_along(batch) * worker_count() / length(batch))
+  results <- tryCatch(
+    future::value(lapply(unname(split(batch, worker)), function(chunks) {
+      start_future(pack_arguments(lapply(chunks, prepare)), work)
+    })),
+    FutureError = abort_lost_worker
+  )
+  unlist(results, recursive = FALSE)
+}
+
+# Splits lists of arguments into those that all have in `common`, and the rest.
+pack_arguments <- function(calls) {
+  same <- Reduce(`&`, lapply(calls, function(arguments) {
+    mapply(identical, arguments, calls[[1L]])
+  }))
+  list(common = calls[[1L]][same], own = lapply(calls, `[`, !same))
+}
+
+start_future <- function(calls, work) {
+  future::future(
+    quote(run(calls, work)),
+    substitute = FALSE, envir = new.env(parent = baseenv()),
+    globals = list(run = run_packed, calls = calls, work = work),
+    packages = "irtcheck", seed = NULL
+  )
+}
+
+run_packed <- function(calls, work) {
+  lapply(calls$own, function(own) call_with(work, c(calls$common, own)))
+}
+
+abort_lost_worker <- function(cause) {
+  abort_irt(
+    c(
+      "A worker of the future plan failed, so there is no result.",
+      i = "It may have run out of memory or time. Set {.fn future::plan} again,
+           or use {.code future = FALSE}."
+    ),
+    class = "irtcheck_worker_error", parent = cause
+  )
+}
