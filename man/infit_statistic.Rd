@@ -34,8 +34,8 @@ its own.}
 \item{cores}{Whole number of threads to use in each R process.}
 
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
-the current \code{\link[future:plan]{future::plan()}}. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
-cores or workers.}
+the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
+result whatever the cores or workers.}
 
 \item{infit_draws}{A result of \code{infit_statistic()}, or of \code{\link[=item_fit]{item_fit()}} with
 \code{summary = FALSE}, also after its rows were filtered.}

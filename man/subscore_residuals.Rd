@@ -86,8 +86,8 @@ whole number, or one for each item.}
 \item{cores}{Whole number of threads to use in each R process.}
 
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
-the current \code{\link[future:plan]{future::plan()}}. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
-cores or workers.}
+the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
+result whatever the cores or workers.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
