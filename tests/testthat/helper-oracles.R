@@ -92,3 +92,49 @@ expect_close <- function(actual, expected, within) {
   expect_identical(c(is.na(actual)), c(is.na(expected)), ignore_attr = TRUE)
   expect_lt(max(0, abs(actual - expected), na.rm = TRUE), within)
 }
+
+# Draws x cells matrices of expected counts and residuals, for the `cells` of a
+# result.
+oracle_cells <- function(draws, subscales, cells) {
+  rows <- draws$rows
+  key <- function(patterns, items) {
+    sums <- lapply(subscales, function(own) patterns %*% (items %in% own))
+    do.call(paste, unname(sums))
+  }
+  keys <- do.call(paste, cells[paste0("t", seq_along(subscales))])
+  observed <- expected <- variance <- matrix(0, nrow(draws$epred), nrow(cells))
+  for_each_enumeration(draws, function(draw, own, all) {
+    cell <- factor(key(all$patterns, rows$item[own]), keys)
+    p <- tapply(all$p, cell, sum, default = 0)
+    expected[draw, ] <<- expected[draw, ] + p
+    variance[draw, ] <<- variance[draw, ] + p * (1 - p)
+    seen <- keys == key(t(rows$score[own]), rows$item[own])
+    observed[draw, ] <<- observed[draw, ] + seen
+  })
+  variance[variance < 1e-13] <- NA
+  list(
+    observed = observed, expected = expected,
+    residual = (observed - expected) / sqrt(variance)
+  )
+}
+
+# Draws x rows matrices of squared residuals and their variances.
+oracle_squares <- function(draws, method, scores = NULL) {
+  p <- oracle_expectations(draws, method)
+  means <- oracle_means(p)
+  scores <- scores %||% rep(draws$rows$score, each = nrow(means))
+  squares <- (scores - means)^2
+  deviations <- slice.index(p, 3L) - 1 - c(means)
+  list(squares = squares, variances = rowSums(p * deviations^2, dims = 2L))
+}
+
+# Draws x groups matrices of infit and outfit.
+oracle_mean_squares <- function(draws, method, group, scores = NULL) {
+  parts <- oracle_squares(draws, method, scores)
+  counted <- !is.na(parts$squares)
+  sums <- function(x) t(rowsum(t(ifelse(counted, x, 0)), group))
+  list(
+    infit = sums(parts$squares) / sums(parts$variances),
+    outfit = sums(parts$squares / parts$variances) / sums(1)
+  )
+}

@@ -1,0 +1,52 @@
+# Workers load the installed package, so these tests need it installed.
+local_plan <- function(..., envir = parent.frame()) {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  skip_if(!file.exists(system.file("Meta", package = "irtcheck")))
+  previous <- future::plan(...)
+  withr::defer(future::plan(previous), envir)
+  withr::local_options(irtcheck.chunk_size = 16L, .local_envir = envir)
+}
+
+expect_same_on_workers <- function(check, ...) {
+  here <- withr::with_seed(1, list(check(...), runif(1)))
+  there <- withr::with_seed(1, list(check(..., future = TRUE), runif(1)))
+  expect_identical(there, here)
+}
+
+test_that("multisession workers give identical results for every source", {
+  local_plan("multisession", workers = 2L)
+  yrep <- withr::with_seed(1, matrix(sample(2L, 50 * 120, TRUE), 50))
+  expect_same_on_workers(q3_statistic, random_arrays(n_draws = 50, yrep = yrep))
+  expect_same_on_workers(person_fit, pcm_fit(n_draws = 50))
+  expect_same_on_workers(q3_statistic, wide_data(), iterations = 300)
+  expect_same_on_workers(martin_lof_test, wide_data(), list(1:2, 3:5), 50)
+  fit <- rasch_fit(family = brms::bernoulli("cloglog"), n_draws = 20)
+  expect_same_on_workers(item_fit, fit)
+})
+
+test_that("a cluster gives identical results, and its loss is an error", {
+  skip_on_cran()
+  cluster <- parallel::makeCluster(2L)
+  withr::defer(try(parallel::stopCluster(cluster), silent = TRUE))
+  local_plan("cluster", workers = cluster)
+  expect_same_on_workers(item_fit, random_arrays(n_draws = 50))
+
+  die_on_second <- function(chunk) if (chunk == 2L) quit("no") else chunk
+  environment(die_on_second) <- baseenv()
+  expect_error(
+    suppressWarnings(run_chunks(
+      list(1L, 2L), function(chunk) list(chunk = chunk), die_on_second,
+      execution(future = TRUE), "Testing"
+    )),
+    "no result",
+    class = "irtcheck_worker_error"
+  )
+})
+
+test_that("a chunk holds its own draws and no fit", {
+  source <- source_of(pcm_fit(n_draws = 50))
+  opened <- source$open(source_layout(source, FALSE), execution(future = TRUE))
+  expect_identical(lapply(opened$fetch(1:16), dim), list(parameters = c(16L, 38L)))
+  expect_lt(length(serialize(opened$fixed, NULL)), 5000)
+})
