@@ -37,3 +37,9 @@ some_of <- function(labels, most = 8L) {
 big_number <- function(x) {
   format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
+
+# Adding 0 turns a rounded -0 into 0.
+format_fixed <- function(x, digits, na = "NA") {
+  text <- formatC(round(x, digits) + 0, format = "f", digits = digits)
+  replace(text, is.na(x), na)
+}

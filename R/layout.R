@@ -84,9 +84,7 @@ describe_persons <- function(rows, sorted, conditional, rasch_terms) {
   person <- which(n_rows > 0L)
   n_rows <- n_rows[person]
   start <- c(0L, cumsum(n_rows))
-  sums <- function(x) {
-    as.integer(diff(c(0, cumsum(as.double(x[sorted]))[start[-1L]])))
-  }
+  sums <- function(x) sum_runs(x[sorted], n_rows)
   total <- sums(rows$score)
   data.frame(
     person, n_rows, total,
@@ -100,6 +98,11 @@ describe_persons <- function(rows, sorted, conditional, rasch_terms) {
     informative = !conditional |
       (n_rows > 1L & total > sums(rows$bottom) & total < sums(rows$top))
   )
+}
+
+# The sums of consecutive runs of integers, which have these lengths.
+sum_runs <- function(x, lengths) {
+  as.integer(diff(c(0, cumsum(as.double(x)))[c(0L, cumsum(lengths)) + 1L]))
 }
 
 # Offsets and kinds are made of random numbers, so keys never meet by chance.

@@ -4,13 +4,16 @@
 # Statistics of discrete data tie, and rounding must not break those ties.
 tie_tolerance <- 1e-9
 
+less_rounding <- function(x) {
+  x - tie_tolerance * pmin(pmax(1, abs(x)), .Machine$double.xmax)
+}
+
 # For each observed value, (exceedances + 1) / (replicates + 1) against one
 # vector of replicates.
 monte_carlo_p <- function(observed, replicates) {
   replicates <- sort(replicates)
   if (length(replicates) == 0L) observed <- NA_real_ * observed
-  slack <- tie_tolerance * pmin(pmax(1, abs(observed)), .Machine$double.xmax)
-  below <- findInterval(observed - slack, replicates, left.open = TRUE)
+  below <- findInterval(less_rounding(observed), replicates, left.open = TRUE)
   (length(replicates) - below + 1) / (length(replicates) + 1)
 }
 

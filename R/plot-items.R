@@ -24,9 +24,5 @@ autoplot.irtcheck_item_fit <- function(object, ...) {
       caption = "Bars hold 95% of the replicates. Flagged items have an
 adjusted p of at most 0.05."
     ) +
-    theme_irt() +
-    ggplot2::theme(
-      axis.text.y = ggplot2::element_text(size = axis_text_size(nrow(items))),
-      legend.position = "top"
-    )
+    theme_by_row(nrow(items))
 }

@@ -28,7 +28,7 @@ mark_pairs <- function(pairs, flagged, n_levels) {
     outline_tiles(pairs[flagged, ], thin = n_levels > 30L),
     if (n_levels <= 12L) {
       ggplot2::geom_text(
-        ggplot2::aes(label = sprintf("%.2f", .data$value)),
+        ggplot2::aes(label = format_fixed(.data$value, 2L, "")),
         size = 3, colour = irt_colours[["ink"]]
       )
     }

@@ -41,16 +41,10 @@ plot_cells <- function(cells, subscales, marked, color_by = "residual",
 label_residuals <- function(size, shown) {
   if (shown) {
     ggplot2::geom_text(
-      ggplot2::aes(label = format_residuals(.data$residual, 1L, "")),
+      ggplot2::aes(label = format_fixed(.data$residual, 1L, "")),
       size = size, colour = irt_colours[["ink"]]
     )
   }
-}
-
-# Adding 0 turns a rounded -0 into 0.
-format_residuals <- function(residual, digits, na) {
-  text <- formatC(round(residual, digits) + 0, format = "f", digits = digits)
-  replace(text, is.na(residual), na)
 }
 
 cell_fill <- function(color_by, limits) {

@@ -73,3 +73,12 @@ flagged_points <- function(...) {
     ggplot2::scale_shape_manual(NULL, values = c(16L, 17L), drop = FALSE)
   )
 }
+
+# For plots with one labelled row for each of `n` items.
+theme_by_row <- function(n) {
+  theme_irt() +
+    ggplot2::theme(
+      axis.text.y = ggplot2::element_text(size = axis_text_size(n)),
+      legend.position = "top"
+    )
+}

@@ -30,13 +30,22 @@ result_notes.default <- function(x) {
 
 #' @export
 print.irtcheck_result <- function(x, ...) {
-  NextMethod()
-  print_notes(result_notes(x))
+  hidden <- hidden_columns(x)
+  print(tibble::as_tibble(x)[setdiff(names(x), hidden)], ...)
+  print_notes(c(
+    if (length(hidden) > 0L) paste0("Not shown: ", toString(hidden), "."),
+    result_notes(x)
+  ))
   invisible(x)
 }
 
+# Quantiles would push the verdict off the screen.
+hidden_columns <- function(x) {
+  if (ncol(x) > 10L) grep("_q[0-9]{3}$", names(x), value = TRUE)
+}
+
 print_notes <- function(notes) {
-  cat(strwrap(notes, width = getOption("width"), exdent = 2L), sep = "\n")
+  writeLines(strwrap(notes, width = getOption("width"), exdent = 2L))
 }
 
 #' @export

@@ -6,12 +6,13 @@
 namespace irt::IRT_ISA {
 
 // Outputs, by input row, any of: `mean`, `variance`, `p` (of the observed
-// score), `score_rep` and `p_rep`.
+// score), `score_rep` and `p_rep`. The field `column` may give the rows of the layout other columns.
 class Rows final : public Statistic {
  public:
   Rows(const Job& job, const Pack& pack, const StatisticSpec& spec)
       : layout_(job.layout),
         pack_(pack),
+        column_(spec.fields.integers["column"].empty() ? job.layout.input_row : spec.fields.integers["column"]),
         mean_(spec.outputs["mean"]),
         variance_(spec.outputs["variance"]),
         p_(spec.outputs["p"]),
@@ -21,7 +22,7 @@ class Rows final : public Statistic {
   void add(const Person& person) override {
     const ByCategory<Vec>& p = person.probabilities();
     for (int i = 0; i < person.n_rows(); ++i) {
-      const int row = layout_.input_row[layout_.start[person.index] + i];
+      const int row = column_[layout_.start[person.index] + i];
       store(person.mean[i], mean_, row);
       store(person.variance[i], variance_, row);
       store(p[i][person.scores[i]], p_, row);
@@ -41,6 +42,7 @@ class Rows final : public Statistic {
 
   const Layout& layout_;
   Pack pack_;
+  Span<const int> column_;
   MatrixSpan<double> mean_;
   MatrixSpan<double> variance_;
   MatrixSpan<double> p_;
