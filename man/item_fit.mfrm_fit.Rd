@@ -27,8 +27,8 @@ and as in \code{\link[=person_fit]{person_fit()}} otherwise.}
 \item{cores}{Whole number of threads to use in each R process.}
 
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
-the current \code{\link[future:plan]{future::plan()}}. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
-cores or workers.}
+the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
+result whatever the cores or workers.}
 
 \item{...}{Must be empty.}
 }

@@ -63,8 +63,8 @@ bootstrap.}
 \item{cores}{Whole number of threads to use in each R process.}
 
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
-the current \code{\link[future:plan]{future::plan()}}. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
-cores or workers.}
+the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
+result whatever the cores or workers.}
 }
 \value{
 A list of class \code{irtcheck_mfrm_q3} and \code{mfrm_q3}:

@@ -58,8 +58,8 @@ with an extreme total or a single response are then left out.}
 \item{cores}{Whole number of threads to use in each R process.}
 
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
-the current \code{\link[future:plan]{future::plan()}}. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
-cores or workers.}
+the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
+result whatever the cores or workers.}
 
 \item{outfit}{\code{TRUE} to add the columns \code{outfit} and \code{outfit_rep}.}
 }
