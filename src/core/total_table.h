@@ -9,6 +9,7 @@
 #pragma once
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "core/categories.h"
@@ -100,18 +101,29 @@ class TotalTable {
   void sample(int total, Stream& random, Real* categories) {
     Real remaining = static_cast<double>(total);
     for (int i = 0; i < items_->n_items(); ++i) {
-      const Real* p = (*items_)[i];
-      const int n_categories = items_->n_categories(i);
-      const int origin = levels_[i + 1].origin;
-      Real sum = 0.0;
-      for (int k = 0; k < n_categories; ++k) {
-        sum = mul_add(p[k], gather(suffix_.data(), origin - k, remaining), sum);
-        running_sums_[k] = sum;
-      }
-      categories[i] = category_at(running_sums_.data(), n_categories,
-                                  Real(random.uniform()));
+      categories[i] = category_at(running_sums(i, remaining),
+                                  items_->n_categories(i), Real(random.uniform()));
       remaining -= categories[i];
     }
+  }
+
+  // The least and the most that can remain for an item and those after it.
+  std::pair<int, int> remaining_scores(int item) const {
+    return {levels_[item].low, levels_[item].high};
+  }
+
+  // The running sums of the weights of an item's categories, given the score
+  // that remains. They are valid until the next call.
+  const Real* running_sums(int item, Real remaining) {
+    const Real* p = (*items_)[item];
+    const int n_categories = items_->n_categories(item);
+    const int origin = levels_[item + 1].origin;
+    Real sum = 0.0;
+    for (int k = 0; k < n_categories; ++k) {
+      sum = mul_add(p[k], gather(suffix_.data(), origin - k, remaining), sum);
+      running_sums_[k] = sum;
+    }
+    return running_sums_.data();
   }
 
  private:

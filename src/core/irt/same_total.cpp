@@ -5,8 +5,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "core/tilt.h"
-#include "core/total_table.h"
+#include "core/irt/pattern_sampler.h"
 
 namespace irt {
 namespace {
@@ -76,11 +75,6 @@ void count_rarer_patterns(Scores scores, std::size_t first, std::size_t last,
                           std::size_t n_patterns, portable::Random random,
                           const Cancellation& cancellation, double* counts) {
   const Group group = group_of(scores, first, log_weights);
-  ByCategory<double> probabilities;
-  portable::tilt_towards(group.log_weights, group.total, probabilities);
-  portable::TotalTable<double> table;
-  table.build(probabilities, group.total, group.total);
-
   std::vector<double> observed;
   for (std::size_t person = first; person < last; ++person) {
     observed.push_back(log_weight_of(group, scores, person));
@@ -93,15 +87,12 @@ void count_rarer_patterns(Scores scores, std::size_t first, std::size_t last,
   };
 
   std::vector<double> by_rank(sorted.size() + 1, 0.0);
-  std::vector<double> pattern(group.items.size());
-  for (std::size_t draw = 0; draw < n_patterns; ++draw) {
+  const PatternSampler sampler(group.log_weights, group.total);
+  for (std::size_t drawn = 0; drawn < n_patterns;) {
     cancellation.check();
-    table.sample(group.total, random, pattern.data());
-    double sum = 0.0;
-    for (int i = 0; i < group.log_weights.n_items(); ++i) {
-      sum += group.log_weights[i][static_cast<int>(pattern[i])];
+    for (const double sum : sampler.draw(random)) {
+      by_rank[rank(sum)] += drawn++ < n_patterns ? 1.0 : 0.0;
     }
-    by_rank[rank(sum)] += 1.0;
   }
   std::partial_sum(by_rank.begin(), by_rank.end(), by_rank.begin());
   for (std::size_t person = first; person < last; ++person) {
