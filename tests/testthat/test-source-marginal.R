@@ -4,7 +4,7 @@ oracle_moments <- function(fit) {
   theta <- coef(fit, "persons")$theta
   moment <- function(power) {
     sapply(test, function(item) {
-      vapply(theta, function(x) sum(item(x) * (seq_along(item(x)) - 1)^power), 1)
+      colSums(sapply(theta, item) * (seq_along(item(0)) - 1)^power)
     })
   }
   list(mean = moment(1), variance = moment(2) - moment(1)^2)
@@ -23,11 +23,9 @@ test_that("observed Q3 and infit are those at the WL abilities", {
     expect_equal(
       q3$q3_obs, cor(residuals, use = "pairwise")[cbind(q3$item_1, q3$item_2)]
     )
-    expect_equal(
-      item_fit(fit, iterations = 10)$infit,
-      unname(colSums(residuals^2, na.rm = TRUE)) /
-        colSums(moments$variance * !is.na(residuals), na.rm = TRUE)
-    )
+    infit <- colSums(residuals^2, na.rm = TRUE) /
+      colSums(moments$variance * !is.na(residuals), na.rm = TRUE)
+    expect_equal(item_fit(fit, iterations = 10)$infit, unname(infit))
   }
 })
 
