@@ -182,7 +182,9 @@ check_diagnostics <- function(diagnostics, fit, facet) {
     abort_argument("diagnostics", "a result of `diagnose_mfrm()`", diagnostics)
   }
   check_columns(diagnostics$obs, c("Person", facet, "Residual", "StdResidual"))
-  if (!identical(diagnostics[["log_likelihood"]], fit[["log_likelihood"]])) {
+  stamped <- is.object(diagnostics)
+  stamp <- diagnostics[["log_likelihood"]]
+  if (stamped && !identical(stamp, fit[["log_likelihood"]])) {
     abort_irt("{.arg diagnostics} belongs to another fit. Leave it out, and it
                is computed for this one.")
   }

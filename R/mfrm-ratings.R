@@ -90,10 +90,10 @@ trim_labels <- function(labels, name) {
   }
   trimmed <- trim_spaces(labels)
   trimmed[trimmed == ""] <- NA
-  merged <- unique(trimmed[duplicated(trimmed, incomparables = NA)])
-  if (length(merged) > 0L) {
-    inform_irt("Merged labels of {.field {name}} that differ only in the spaces
-                around them: {.val {some_of(merged)}}.")
+  changed <- unique(trimmed[which(trimmed != labels)])
+  if (length(changed) > 0L) {
+    inform_irt("Removed the spaces around labels of {.field {name}}, and merged
+                those that then agree: {.val {some_of(changed)}}.")
   }
   trimmed
 }

@@ -42,6 +42,11 @@
 #'   without a score are left out, each with a message. A person or level with
 #'   no score at all keeps a row, with `NA`.
 #'
+#' @section With mfrmr:
+#' The mfrmr package has functions of the same names, and the one attached last
+#' masks the other's; write `irtcheck::fit_mfrm()` to be sure. Each package's
+#' fits keep their own `print()`, `summary()` and `plot()`.
+#'
 #' @param data A data frame with one row per rating.
 #' @param person,score Strings: the names of those columns. Scores are whole
 #'   numbers, or an ordered factor whose words count from `rating_min` or 0.

@@ -20,8 +20,9 @@ skewed_p <- function(z, skewness) {
 # row's, among those with the same items and total.
 #
 # Each group of such rows shares one sample, which doubles for as long as any
-# of them has too few exceedances.
-conditional_p <- function(scores, log_weights, iterations, execution) {
+# of them has too few exceedances to survive adjustment among `n_tested`.
+conditional_p <- function(scores, log_weights, iterations, execution,
+                          n_tested = nrow(scores)) {
   n <- nrow(scores)
   group <- cpp_group_by_items_and_total(scores)
   batch <- iterations %||% first_sample_size(max(group, 0L))
@@ -38,7 +39,7 @@ conditional_p <- function(scores, log_weights, iterations, execution) {
     size <- size + as.double(batch)
     drawn[open] <- size
     open <- open[rarer[open] < exceedances_wanted(size)]
-    batch <- min(size, largest_sample_size(n, sum(rarer == 0)) - size)
+    batch <- min(size, largest_sample_size(n_tested, sum(rarer == 0)) - size)
   }
   (rarer + 1) / (drawn + 1)
 }

@@ -160,8 +160,12 @@ assess_persons <- function(responses, calibration, settings) {
       settings$iterations, settings$execution
     )
   }
+  person_fit_result(responses$persons, totals, fit, p, settings)
+}
+
+person_fit_result <- function(persons, totals, fit, p, settings) {
   table <- c(
-    list(person = responses$persons), totals, fit[names(fit) != "skewness"],
+    list(person = persons), totals, fit[names(fit) != "skewness"],
     list(p = p, p_adj = stats::p.adjust(p, "BH")),
     list(flagged = is_flagged(p, settings$alpha))
   )

@@ -42,7 +42,7 @@ test_that("labels come back as they were written", {
 test_that("labels that differ by surrounding spaces are merged, aloud", {
   data <- tidy
   data$Rater[data$Rater == "R04"][1:3] <- c(" R04", "R04\t", "R04\u00a0")
-  expect_message(fit <- fit_ratings(data), "Merged.*Rater.*R04")
+  expect_message(fit <- fit_ratings(data), "spaces.*Rater.*merged.*R04")
   expect_same_estimates(fit)
   expect_identical(fit$facets$others$Level, tidy_fit$facets$others$Level)
 })

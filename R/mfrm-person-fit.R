@@ -1,0 +1,145 @@
+# Person fit for ratings: each combination of levels is an item, and the code
+# for wide data does the rest. All such items by all persons would be far larger
+# than the ratings, so persons go through it in blocks.
+
+# The exact p needs a table whose size is the square of a person's ratings.
+most_ratings_for_exact_p <- 300L
+
+#' @rdname item_fit.mfrm_fit
+#' @export
+person_fit.mfrm_fit <- function(x, ability_method = c("WL", "ML", "BM"),
+                                alpha = 0.05, iterations = NULL,
+                                cores = getOption("mc.cores", 1),
+                                future = FALSE, ...) {
+  check_no_dots(...)
+  check_own_mfrm(x, "for person fit")
+  settings <- person_settings(ability_method, alpha, iterations, cores, future)
+  rated <- ratings_as_items(x)
+  totals <- rating_totals(rated, x$ratings)
+  rule <- calibrated_rule(rating_calibration(x, rated$items), settings$method)
+  fit <- rating_statistics(rated, totals, rule, settings$execution$cores)
+  free <- totals$n_items > 1L & !totals$extreme & !is.na(fit$theta)
+  p <- replace(skewed_p(fit$lzstar, fit$skewness), !free, NA)
+  exact <- which(free & totals$n_items <= most_ratings_for_exact_p)
+  p[exact] <- rating_exact_p(rated, exact, totals, settings)
+  person_fit_result(x$ratings$persons, totals, fit, p, settings)
+}
+
+# The `items`, and the `rows` that count, each with its `person`, `item` and
+# `score` from 0. A person's repeated ratings are different items.
+ratings_as_items <- function(fit) {
+  design <- rating_design(fit$ratings, fit$config)
+  levels <- design$levels + 1L
+  counts <- matrix(fit$categories$Used, ncol = design$n_scales)
+  by_extreme <- rowSums(array(fit$facets$others$Extreme[levels], dim(levels)))
+  rows <- which(by_extreme == 0L & colSums(counts)[design$scale + 1L] > 0L)
+  cell <- combine_codes(lapply(fit$ratings$level, `[`, rows))
+  repeated <- combine_codes(list(cell, design$person[rows]))
+  occurrence <- integer(length(rows))
+  occurrence[order(repeated)] <- sequence(tabulate(repeated))
+  item <- combine_codes(list(cell, occurrence))
+  list(
+    items = item_set(rating_log_weights(fit, design, rows[!duplicated(item)])),
+    rows = data.frame(
+      person = design$person[rows] + 1L, item = item, score = design$score[rows]
+    )
+  )
+}
+
+# Numbers the distinct combinations of codes, in order of first appearance.
+combine_codes <- function(codes) {
+  Reduce(function(first, second) {
+    key <- first * (max(second) + 1) + second
+    match(key, unique(key))
+  }, codes, 0L)
+}
+
+# Rows by categories, at an ability of 0.
+rating_log_weights <- function(fit, design, rows) {
+  levels <- design$levels[rows, , drop = FALSE] + 1L
+  severity <- rowSums(array(fit$parameters[levels], dim(levels)))
+  intercepts <- matrix(
+    fit$parameters[parameter_layout(design)$intercepts],
+    nrow = design$n_scales, byrow = TRUE
+  )
+  -outer(severity, seq_len(design$n_categories) - 1L) -
+    intercepts[design$scale[rows] + 1L, , drop = FALSE]
+}
+
+rating_calibration <- function(fit, items) {
+  persons <- facet_summaries(fit)[1L, ]
+  sigma <- if (isTRUE(persons$SD > 0.01)) persons$SD else 1
+  new_calibration(items, conditional = TRUE, mu = persons$Mean, sigma = sigma)
+}
+
+# As person_totals(), with the scores as they were written.
+rating_totals <- function(rated, ratings) {
+  rows <- rated$rows
+  range <- score_range(rated$items)
+  sums <- matrix(NA_integer_, length(ratings$persons), 3L)
+  sums[sort(unique(rows$person)), ] <- rowsum(
+    cbind(rows$score, range$lowest[rows$item], range$highest[rows$item]),
+    rows$person
+  )
+  n_items <- tabulate(rows$person, length(ratings$persons))
+  list(
+    n_items = n_items, score = sums[, 1L] + n_items * ratings$range[1L],
+    extreme = sums[, 1L] <= sums[, 2L] | sums[, 1L] >= sums[, 3L]
+  )
+}
+
+# Calls `assess(scores, items)` on blocks of the `persons`, and returns its data
+# frames' rows in their order. Those with the same items and total can share a
+# sample of patterns, so they are kept together.
+by_person_blocks <- function(rated, persons, totals, assess, size = 2048L) {
+  rows <- rated$rows[rated$rows$person %in% persons, ]
+  present <- sort(unique(rows$person))
+  signature <- signif(rowsum(sqrt(rows$item), rows$person), 10L)
+  sorted <- present[order(signature, totals$score[present])]
+  block <- cumsum(totals$n_items[sorted]) %/% size
+  blocks <- split(seq_len(nrow(rows)), block[match(rows$person, sorted)])
+  tables <- lapply(unname(blocks), function(chosen) {
+    person <- rows$person[chosen]
+    item <- rows$item[chosen]
+    scores <- matrix(NA_integer_, length(unique(person)), length(unique(item)))
+    scores[cbind(match(person, unique(person)), match(item, unique(item)))] <-
+      rows$score[chosen]
+    items <- subset_items(rated$items, unique(item))
+    data.frame(person = unique(person), assess(scores, items))
+  })
+  table <- do.call(rbind, tables)
+  table[match(persons, table$person), -1L, drop = FALSE]
+}
+
+# Under JML a category that only extreme persons reach has probability 0, so
+# those persons cannot be assessed.
+rating_statistics <- function(rated, totals, rule, cores) {
+  rows <- rated$rows
+  possible <- possible_scores(rated$items)[cbind(rows$item, rows$score + 1L)]
+  rated$rows <- rows[!rows$person %in% rows$person[!possible], ]
+  by_person_blocks(
+    rated, seq_along(totals$n_items), totals, function(scores, items) {
+      person_statistics(scores, items, rule, mean_squares = TRUE, cores = cores)
+    }
+  )
+}
+
+# A block samples only as finely as its own persons need. The most suspect of
+# all blocks are then sampled afresh, finely enough for `p_adj` among everyone.
+rating_exact_p <- function(rated, persons, totals, settings) {
+  iterations <- settings$iterations %||% first_sample_size(length(persons))
+  sample_p <- function(chosen) {
+    if (length(chosen) == 0L) {
+      return(numeric())
+    }
+    by_person_blocks(rated, chosen, totals, function(scores, items) {
+      list(p = conditional_p(
+        scores, items$intercepts, iterations, settings$execution,
+        n_tested = length(persons) * nrow(scores) / length(chosen)
+      ))
+    })$p
+  }
+  p <- sample_p(persons)
+  suspect <- p <= 1e-3
+  replace(p, suspect, sample_p(persons[suspect]))
+}
