@@ -13,7 +13,7 @@ refit_statistics <- function(fit, statistics, iterations, execution) {
   design <- rating_design(fit$ratings, fit$config)
   shared <- list(
     design = design, settings = mfrm_settings(fit$config),
-    parameters = generating_parameters(design, fit$config),
+    parameters = generating_parameters(fit),
     statistics = statistics, seed = draw_seed(), cores = execution$cores
   )
   chunks <- run_chunks(
@@ -28,8 +28,13 @@ refit_statistics <- function(fit, statistics, iterations, execution) {
   })
 }
 
-generating_parameters <- function(design, config) {
+generating_parameters <- function(fit) {
+  if (fit$config$method == "MML" && fit$converged) {
+    return(fit$parameters)
+  }
+  config <- fit$config
   config$maxit <- max(config$maxit, 100L)
+  design <- rating_design(fit$ratings, config)
   cpp_mfrm_fit(design, mfrm_settings(config, "MML"), 0L)$parameters
 }
 

@@ -11,8 +11,9 @@
 #' `person_fit()` takes each of a person's ratings as an item, with the fit's
 #' levels and steps as known. `theta` follows `ability_method`, as lz* requires,
 #' and so differs a little from the fit's estimate. `p` is the chance of ratings
-#' at most as probable, given the person's total; beyond 300 ratings it comes
-#' from `lzstar` and its skewness. Ratings by extreme levels do not count.
+#' at most as probable, given the person's total and, as in the bootstrap, the
+#' levels and steps of marginal ML. Beyond 300 ratings it comes from `lzstar`
+#' and its skewness. Ratings by extreme levels do not count.
 #'
 #' @param x A result of [fit_mfrm()].
 #' @param facet String: the facet whose levels are checked.

@@ -21,13 +21,17 @@ person_fit.mfrm_fit <- function(x, ability_method = c("WL", "ML", "BM"),
   free <- totals$n_items > 1L & !totals$extreme & !is.na(fit$theta)
   p <- replace(skewed_p(fit$lzstar, fit$skewness), !free, NA)
   exact <- which(free & totals$n_items <= most_ratings_for_exact_p)
+  if (x$config$method == "JML") {
+    # Its spread-out estimates would flag about 7% of clean persons.
+    rated <- ratings_as_items(x, generating_parameters(x))
+  }
   p[exact] <- rating_exact_p(rated, exact, totals, settings)
   person_fit_result(x$ratings$persons, totals, fit, p, settings)
 }
 
 # The `items`, and the `rows` that count, each with its `person`, `item` and
 # `score` from 0. A person's repeated ratings are different items.
-ratings_as_items <- function(fit) {
+ratings_as_items <- function(fit, parameters = fit$parameters) {
   design <- rating_design(fit$ratings, fit$config)
   levels <- design$levels + 1L
   counts <- matrix(fit$categories$Used, ncol = design$n_scales)
@@ -38,8 +42,9 @@ ratings_as_items <- function(fit) {
   occurrence <- integer(length(rows))
   occurrence[order(repeated)] <- sequence(tabulate(repeated))
   item <- combine_codes(list(cell, occurrence))
+  examples <- rows[!duplicated(item)]
   list(
-    items = item_set(rating_log_weights(fit, design, rows[!duplicated(item)])),
+    items = item_set(rating_log_weights(parameters, design, examples)),
     rows = data.frame(
       person = design$person[rows] + 1L, item = item, score = design$score[rows]
     )
@@ -55,11 +60,11 @@ combine_codes <- function(codes) {
 }
 
 # Rows by categories, at an ability of 0.
-rating_log_weights <- function(fit, design, rows) {
+rating_log_weights <- function(parameters, design, rows) {
   levels <- design$levels[rows, , drop = FALSE] + 1L
-  severity <- rowSums(array(fit$parameters[levels], dim(levels)))
+  severity <- rowSums(array(parameters[levels], dim(levels)))
   intercepts <- matrix(
-    fit$parameters[parameter_layout(design)$intercepts],
+    parameters[parameter_layout(design)$intercepts],
     nrow = design$n_scales, byrow = TRUE
   )
   -outer(severity, seq_len(design$n_categories) - 1L) -

@@ -70,7 +70,7 @@ test_level_pairs <- function(q3, replicates) {
   }, 1)
   list(
     replace(means, is.nan(means), NA), replace(p, is.nan(means), NA),
-    if (length(q3) > 0L) max_t_p(q3, replicates) else numeric()
+    max_t_p(q3, replicates, pooled = TRUE)
   )
 }
 

@@ -2,7 +2,7 @@ refits_of <- function(fit, n) {
   design <- rating_design(fit$ratings, fit$config)
   cpp_mfrm_refits(
     design, mfrm_settings(fit$config),
-    generating_parameters(design, fit$config), seq_len(n),
+    generating_parameters(fit), seq_len(n),
     seed = 1, cores = 1L
   )
 }

@@ -46,6 +46,13 @@ test_that("one aberrant person among many survives the adjustment", {
   expect_lt(mean(persons$flagged), 0.08)
 })
 
+test_that("p holds its level under JML when persons have few ratings", {
+  set.seed(56)
+  fit <- fit_quietly(simulate_ratings(2000L, 8L, 3L, 2L), method = "JML")
+  p <- person_fit(fit, iterations = 200)$p
+  expect_lt(abs(mean(p <= 0.05, na.rm = TRUE) - 0.05), 0.015)
+})
+
 test_that("those who cannot be assessed keep their rows", {
   set.seed(54)
   data <- rbind(simulate_ratings(20L), data.frame(
