@@ -116,6 +116,13 @@ no score at all keeps a row, with \code{NA}.
 }
 }
 
+\section{With mfrmr}{
+
+The mfrmr package has functions of the same names, and the one attached last
+masks the other's; write \code{irtcheck::fit_mfrm()} to be sure. Each package's
+fits keep their own \code{print()}, \code{summary()} and \code{plot()}.
+}
+
 \examples{
 set.seed(1)
 ratings <- expand.grid(
