@@ -37,6 +37,8 @@ with_draws <- function(fit, draws) {
   attr(fit$fit, "stanmodel") <- NULL
   fit$fit@.MISC <- emptyenv()
   fit$criteria <- list()
+  # brms would warn of the imputations in every block; see warn_imputed().
+  class(fit) <- setdiff(class(fit), "brmsfit_multiple")
   fit
 }
 

@@ -18,14 +18,42 @@ brms_source <- function(fit, item_var, person_var) {
   index <- draw_index(fit)
   prep <- probe_model(fit, index)
   check_plain_responses(prep$data)
+  warn_imputed(fit)
   coding <- response_coding(fit, index, prep)
+  data <- modelled_rows(fit, prep)
   model <- list(
     fit = fit, index = index, prep = prep, lowest = coding$lowest,
-    rows = labelled_rows(
-      coding$score, fit$data[[person]], fit$data[[item]], coding$top
-    )
+    rows = labelled_rows(coding$score, data[[person]], data[[item]], coding$top)
   )
   parameter_source(model) %||% brms_block_source(model)
+}
+
+# brms keeps the rows outside `subset()` in the data, but predicts none of them.
+modelled_rows <- function(fit, prep) {
+  if (prep$nobs == nrow(fit$data)) {
+    return(fit$data)
+  }
+  subset <- subset_expression(brms::brmsterms(fit$formula))
+  fit$data[in_subset(subset, fit$data), , drop = FALSE]
+}
+
+subset_expression <- function(terms) {
+  terms$adforms$subset[[2L]][[2L]]
+}
+
+in_subset <- function(expression, data) {
+  as.logical(eval(expression, data, globalenv()))
+}
+
+warn_imputed <- function(fit) {
+  if (inherits(fit, "brmsfit_multiple")) {
+    warn_irt(c(
+      "The model pools several imputed data sets, but holds only the first.
+       All its draws are checked against that one.",
+      i = "If responses were imputed, check each fit of
+           {.code brm_multiple(combine = FALSE)}, or fit the observed rows."
+    ))
+  }
 }
 
 # The name of a column, from a bare name, a string, or a variable holding one.

@@ -37,10 +37,12 @@ has_category_effects <- function(mu) {
   is.list(mu) && length(c(mu[["cs"]][["bcs"]], mu[["re"]][["rcs"]])) > 0L
 }
 
+# A `disc` with no formula is fixed, but Stan saves it as a variable, so a probe
+# shows its position before its value.
 varying_dpars <- function(prep) {
-  disc <- prep$dpars$disc
+  disc <- prep$dpars$disc %||% 1
   c(
-    "mu", if (!is.null(disc) && !identical(as.vector(disc), 1)) "disc",
+    "mu", if (is.list(disc) || disc[length(disc)] != 1) "disc",
     if (!is.null(prep$hurdle)) "hu"
   )
 }

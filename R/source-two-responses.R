@@ -9,7 +9,7 @@ response_roles <- function(fit) {
   }
   terms <- brms::brmsterms(fit$formula)$terms
   family <- vapply(terms, function(term) term$family$family, "")
-  subsets <- lapply(terms, function(term) term$adforms$subset[[2L]][[2L]])
+  subsets <- lapply(terms, subset_expression)
   has_subset <- lengths(subsets) > 0L
   gate <- names(which(family == "bernoulli" & !has_subset))
   severity <- names(which(family %in% ordinal_families & has_subset))
@@ -35,7 +35,7 @@ join_responses <- function(fit) {
   index <- draw_index(fit)
   gate <- prepare_response(fit, index, roles$gate)
   severity <- prepare_response(fit, index, roles$severity)
-  positive <- as.logical(eval(roles$subset, fit$data, globalenv()))
+  positive <- in_subset(roles$subset, fit$data)
   roles$reversed <- gate_means_positive(gate$data$Y, positive, roles)
   roles$score <- replace(integer(length(positive)), positive, severity$data$Y)
 

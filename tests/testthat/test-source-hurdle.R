@@ -29,6 +29,19 @@ test_that("other predictors of hu match", {
   expect_hurdle_fit_matches(hurdle_fit(data, curved), "brms blocks")
 })
 
+test_that("person_fit() scores a hurdle fit from 0", {
+  fit <- hurdle_fixture()
+  persons <- person_fit(fit, method = "theta")
+  expect_equal(persons$score, unname(c(rowsum(fit$data$response, fit$data$id))))
+  epred <- oracle_hurdle_epred(fit)
+  logs <- ifelse(epred > 0, log(epred), 0)
+  means <- rowSums(epred * logs, dims = 2)
+  by_person <- function(x) rowsum(t(x), fit$data$id)
+  lz <- by_person(brms::log_lik(fit) - means) /
+    sqrt(by_person(rowSums(epred * logs^2, dims = 2) - means^2))
+  expect_close(persons$lz, rowMeans(lz), 1e-8)
+})
+
 test_that("a single draw matches", {
   expect_hurdle_fit_matches(hurdle_fit(n_draws = 1, chains = 1))
 })
