@@ -17,7 +17,10 @@
 #'   not set aside. Compare only fits by the same method that set aside the same
 #'   ratings. `nobs()` counts persons under MML and those ratings under JML.
 #' * `coef()`: the levels' estimates, named `Facet:Level`.
-#' * `fitted()`, `residuals()`: one value per row that has a score.
+#' * `as.data.frame()`: `Facet`, `Level`, `Estimate`, `SE` and `Extreme` of the
+#'   persons and the levels.
+#' * `fitted()` or `predict()`, and `residuals()`: the expected score and the
+#'   raw residual of each row that has a score.
 #' @examples
 #' set.seed(1)
 #' ratings <- expand.grid(Person = 1:60, Rater = c("A", "B", "C", "D"))
@@ -78,12 +81,30 @@ coef.irtcheck_mfrm <- function(object, ...) {
 
 #' @rdname mfrm-methods
 #' @export
+as.data.frame.irtcheck_mfrm <- function(x, ...) {
+  persons <- x$facets$person
+  table <- data.frame(
+    Facet = "Person", Level = label_text(persons$Person), persons[-1L]
+  )
+  rbind(table, x$facets$others[names(table)])
+}
+
+#' @rdname mfrm-methods
+#' @export
 fitted.irtcheck_mfrm <- function(object, ...) {
   object$rows$expected + object$ratings$range[1L]
 }
 
 #' @rdname mfrm-methods
 #' @export
+predict.irtcheck_mfrm <- function(object, ...) {
+  check_no_dots(...)
+  stats::fitted(object)
+}
+
+#' @rdname mfrm-methods
+#' @export
 residuals.irtcheck_mfrm <- function(object, ...) {
+  check_no_dots(...)
   object$ratings$score - stats::fitted(object)
 }

@@ -7,7 +7,9 @@
 \alias{AIC.irtcheck_mfrm}
 \alias{BIC.irtcheck_mfrm}
 \alias{coef.irtcheck_mfrm}
+\alias{as.data.frame.irtcheck_mfrm}
 \alias{fitted.irtcheck_mfrm}
+\alias{predict.irtcheck_mfrm}
 \alias{residuals.irtcheck_mfrm}
 \alias{plot.irtcheck_mfrm}
 \alias{autoplot.irtcheck_mfrm}
@@ -24,7 +26,11 @@
 
 \method{coef}{irtcheck_mfrm}(object, ...)
 
+\method{as.data.frame}{irtcheck_mfrm}(x, ...)
+
 \method{fitted}{irtcheck_mfrm}(object, ...)
+
+\method{predict}{irtcheck_mfrm}(object, ...)
 
 \method{residuals}{irtcheck_mfrm}(object, ...)
 
@@ -53,7 +59,10 @@ common scale (a Wright map).
 not set aside. Compare only fits by the same method that set aside the same
 ratings. \code{nobs()} counts persons under MML and those ratings under JML.
 \item \code{coef()}: the levels' estimates, named \code{Facet:Level}.
-\item \code{fitted()}, \code{residuals()}: one value per row that has a score.
+\item \code{as.data.frame()}: \code{Facet}, \code{Level}, \code{Estimate}, \code{SE} and \code{Extreme} of the
+persons and the levels.
+\item \code{fitted()} or \code{predict()}, and \code{residuals()}: the expected score and the
+raw residual of each row that has a score.
 }
 }
 \description{

@@ -6,6 +6,12 @@ test_that("the accessors agree with the tables", {
   expect_s3_class(fit, "mfrm_fit")
   expect_identical(unname(coef(fit)), fit$facets$others$Estimate)
   expect_equal(fitted(fit) + residuals(fit), ratings$Score)
+  expect_identical(predict(fit), fitted(fit))
+  expect_error(predict(fit, newdata = ratings), "newdata")
+  expect_identical(
+    as.data.frame(fit)$Estimate,
+    c(fit$facets$person$Estimate, unname(coef(fit)))
+  )
   expect_equal(BIC(fit), -2 * fit$log_likelihood + 9 * log(30))
   pcm <- fit_ratings(ratings, model = "PCM", step_facet = "Criterion")
   expect_identical(AIC(fit, pcm)$df, c(9, 13))
