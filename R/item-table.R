@@ -1,5 +1,25 @@
 # Tables of item parameters as users bring them.
 
+# Known items can score a single respondent, whom `x[1, ]` makes a vector.
+as_rows <- function(data, arg) {
+  if (is.matrix(data) || is.data.frame(data)) {
+    return(data)
+  }
+  if (!rlang::is_bare_atomic(data) || !is.null(dim(data))) {
+    abort_argument(arg, "a matrix or data frame of responses", data)
+  }
+  t(data)
+}
+
+check_several_persons <- function(scores, arg) {
+  if (nrow(scores) == 1L) {
+    abort_irt(c(
+      "Item parameters cannot be estimated from one respondent.",
+      i = "Give known ones as {.arg {arg}}."
+    ))
+  }
+}
+
 # A numeric matrix whose rows are in the order of the `columns` of responses,
 # and named by them.
 read_item_table <- function(table, columns, arg) {

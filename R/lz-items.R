@@ -67,6 +67,7 @@ with_stand_ins <- function(table, scores) {
 # With `uncertain`, there are also `item_draws` from the estimates' sampling
 # distribution.
 fit_lz_items <- function(responses, model, n_categories, uncertain) {
+  check_several_persons(responses$scores, "IP")
   counts <- category_counts(responses$scores, n_categories)
   check_counts_from_zero(counts)
   fitted <- without_constant_items(responses)

@@ -30,7 +30,7 @@
 #' * The 3PL has a weak prior on the asymptote; see [fit_irt()].
 #'
 #' @param matrix A matrix or data frame of scores that count from 0, with one
-#'   row per person; see [wide_data].
+#'   row per person (see [wide_data]), or a vector of one person's scores.
 #' @param Ncat Whole number of categories.
 #' @param NA.method String: `"Pairwise"`, `"Hotdeck"`, `"NPModel"` or
 #'   `"PModel"`.
@@ -50,7 +50,7 @@
 #'   stay within -4 and 4; `"WL"` is Warm's weighted likelihood. `lz()` and
 #'   `lzpoly()` also take `"EAP"`, for which lz* is not defined. `lzpoly()` also
 #'   takes `"EB"`, another name for `"BM"`, and `"MI"`, which averages it over
-#'   20 draws of the fitted item parameters.
+#'   20 draws of the fitted item parameters (with `IP` given, it is `"BM"`).
 #' @param mu,sigma Numbers: the mean and standard deviation of the normal prior.
 #' @return A list that inherits `PerFit`, with [summary()][summary.irtcheck_lz]
 #'   and `plot()` methods:
@@ -121,7 +121,7 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
   force(model)
   scoring <- list(
     statistic = statistic, method = method, mu = check_number(mu),
-    sigma = check_prior_sd(sigma), cores = check_count(getOption("mc.cores", 1))
+    sigma = check_prior_sd(sigma)
   )
   responses <- read_lz_responses(data, n_categories)
   scoring$theta <- check_abilities(theta, nrow(responses$scores))
@@ -143,6 +143,7 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
 }
 
 read_lz_responses <- function(data, n_categories) {
+  data <- as_rows(data, "matrix")
   responses <- read_responses(data, shift = FALSE, fixed_items = TRUE)
   above <- which(responses$max_score >= n_categories)[1L]
   if (!is.na(above)) {
@@ -176,6 +177,11 @@ check_abilities <- function(theta, n_persons) {
   as.double(values)
 }
 
+# PerFit's interface has no argument for this.
+lz_cores <- function() {
+  check_count(getOption("mc.cores", 1), arg = "mc.cores")
+}
+
 lz_rule <- function(scoring) {
   method <- switch(scoring$method, EB = , MI = "BM", scoring$method)
   ability_rule(method, scoring$items, scoring$mu, scoring$sigma)
@@ -187,7 +193,7 @@ fixed_abilities <- function(scores, scoring) {
     return(scoring$theta)
   }
   modes <- lapply(scoring$item_draws, function(items) {
-    estimate_abilities(scores, items, lz_rule(scoring), scoring$cores)$theta
+    estimate_abilities(scores, items, lz_rule(scoring), lz_cores())$theta
   })
   Reduce(`+`, modes) / length(modes)
 }
@@ -197,51 +203,10 @@ score_lz <- function(scores, scoring) {
   theta <- fixed_abilities(scores, scoring)
   fit <- person_statistics(
     scores, scoring$items, lz_rule(scoring), theta,
-    cores = scoring$cores
+    cores = lz_cores()
   )
   list(
     theta = theta %||% fit$theta,
     values = if (scoring$statistic == "lzstar") fit$lzstar else fit$lz
-  )
-}
-
-new_lz_result <- function(responses, scoring, n_categories, methods) {
-  scores <- responses$scores
-  scored <- score_lz(scores, scoring)
-  labels <- respondent_labels(responses$persons)
-  if (!is.null(labels)) rownames(scores) <- labels
-  result <- list(
-    PFscores = structure(
-      list(PFscores = scored$values),
-      row.names = labels %||% sprintf("Resp.%d", seq_len(nrow(scores))),
-      class = "data.frame"
-    ),
-    PFStatistic = scoring$statistic,
-    PerfVects = count_perfect_patterns(scores, n_categories),
-    ID.all0s = NULL, ID.all1s = NULL, Matrix = scores, Ncat = n_categories,
-    IRT.PModel = methods$model, IP = scoring$table,
-    Ability.PModel = methods$ability, Ability = scored$theta,
-    NAs.method = methods$missing
-  )
-  structure(
-    result,
-    info = list(format_version = format_version, scoring = scoring),
-    class = c("irtcheck_lz", "PerFit")
-  )
-}
-
-# NULL where the rows are only numbered.
-respondent_labels <- function(persons) {
-  if (!identical(persons, seq_along(persons))) {
-    make.unique(replace(as.character(persons), is.na(persons), "NA"))
-  }
-}
-
-count_perfect_patterns <- function(scores, n_categories) {
-  top <- n_categories - 1L
-  means <- rowMeans(scores, na.rm = TRUE)
-  sprintf(
-    "Perfect patterns were scored, not removed: %d all 0s and %d all %ds.",
-    sum(means == 0, na.rm = TRUE), sum(means == top, na.rm = TRUE), top
   )
 }

@@ -25,8 +25,10 @@
 #' screens. To name individuals go by `p_adj`.
 #'
 #' @section Known items:
-#' `items` scores any number of respondents, even one, without a fit. Logits are
-#' `a * (theta - b)`, with no 1.7. The columns are `a`, `b` and `c` (or mirt's
+#' `items` scores any number of respondents, without a fit; one respondent may
+#' be a vector. Logits are `a * (theta - b)`, with no 1.7.
+#'
+#' The columns are `a`, `b` and `c` (or mirt's
 #' `a`, `b`, `g` and `u`) for binary items, and `a`, `b1`, `b2`, ... for
 #' polytomous ones, with `NA` after an item's last threshold. Without `a` the
 #' slopes are 1. Rows are matched to the responses by their names, or by a
@@ -100,7 +102,9 @@ person_fit.default <- function(x, model = "rasch",
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
   stated <- !missing(model)
   model <- check_choice(model, irt_models)
+  x <- as_rows(x, "x")
   if (is.null(items)) {
+    check_several_persons(x, "items")
     fit <- fit_responses(read_responses(x, id, max_score), model, se = FALSE)
     return(assess_persons(fit$responses, fit_calibration(fit), settings))
   }

@@ -60,7 +60,9 @@ Rcpp::NumericMatrix cpp_abilities(SEXP scores, const Rcpp::List& items,
   const auto out = irt::writable(result);
   for_each_pattern(given, known, cores, [&](auto person, auto& pattern) {
     const irt::Ability ability = estimate(pattern);
-    write_row(out, person, {ability.theta, ability.se});
+    if (ability.is_determined()) {
+      write_row(out, person, {ability.theta, ability.se});
+    }
   });
   return result;
 }
@@ -84,7 +86,7 @@ Rcpp::NumericMatrix cpp_person_fit(SEXP scores, const Rcpp::List& items,
   for_each_pattern(given, known, cores, [&](auto person, auto& pattern) {
     const irt::Ability ability =
         fixed.empty() ? estimate(pattern) : irt::Ability{fixed[person], NAN};
-    if (!std::isfinite(ability.theta)) {
+    if (!ability.is_determined()) {
       return;
     }
     pattern.move_to(ability.theta);

@@ -105,6 +105,11 @@ test_that("a sum that cannot vary gives NA", {
   expect_identical(fit$lzstar, c(NA_real_, NA_real_))
 })
 
+test_that("items that say nothing give no ability", {
+  items <- known_items(data.frame(a = c(0, 1), b = c(0, -Inf)))
+  expect_identical(estimate_abilities(cbind(0L, 1L), items)$theta, NA_real_)
+})
+
 test_that("threads do not change abilities", {
   withr::local_seed(3)
   table <- random_item_table(10, "3pl")

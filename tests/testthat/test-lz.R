@@ -54,7 +54,7 @@ test_that("missing responses count as items that were not asked", {
   expect_identical(batch[6], NA_real_)
   for (row in 1:5) {
     asked <- !is.na(scores[row, ])
-    alone <- lzstar(scores[row, asked, drop = FALSE], IP = case$table[asked, ])
+    alone <- lzstar(scores[row, asked], IP = case$table[asked, ])
     expect_equal(values_of(alone), batch[row], tolerance = 1e-6)
   }
 })
@@ -130,6 +130,7 @@ test_that("wrong sizes, scores and methods are refused", {
   refused(lzstar(case$scores, Ability.PModel = "EAP"), "not defined for EAP")
   refused(lz(case$scores + 1), "count from 0")
   refused(lzpoly(case$scores + 1, 5), "count from 0")
+  refused(lz(case$scores[1, ]), "from one respondent")
   refused(lzpoly(case$scores), "Ncat")
   refused(lz(case$scores, sigma = 0), "sigma")
   refused(lz(case$scores, NA.method = "Listwise"), "NA.method")

@@ -33,7 +33,7 @@ test_that("one respondent gets the same figures as in a batch", {
   scores[1, ] <- 1L
   batch <- person_fit(scores, items = table)
   for (row in 1:2) {
-    alone <- expect_silent(person_fit(t(scores[row, ]), items = table))
+    alone <- expect_silent(person_fit(scores[row, ], items = table))
     expect_identical(as.list(alone)[2:11], as.list(batch[row, ])[2:11])
   }
   expect_identical(batch$score[1], 12L)
@@ -94,6 +94,7 @@ test_that("what cannot be done is refused with its reason", {
   table <- data.frame(a = 1:3, b = 0, c = 0)
   steps <- data.frame(a = 1:3, b1 = 0, b2 = 1)
   refused(table, "not defined for EAP", ability_method = "EAP")
+  refused(NULL, "from one respondent")
   refused(table[1:2, ], "2 rows.*3 items")
   refused(table, "one common slope", model = "rasch")
   refused(table, "score 2 in row 1", x = scores + 1)

@@ -5,6 +5,7 @@
 // then polish them, so the grid costs no accuracy.
 #pragma once
 
+#include <cmath>
 #include <vector>
 
 #include "core/irt/pattern.h"
@@ -28,6 +29,9 @@ struct AbilityRule {
 };
 
 struct Ability {
+  // Items that are flat or certain leave the standard error infinite.
+  bool is_determined() const { return std::isfinite(theta) && !std::isinf(se); }
+
   double theta;
   double se;
 };
