@@ -35,6 +35,12 @@
 #' estimates run away: a slope beyond 10 (it is held near 12), or a threshold
 #' beyond 20.
 #'
+#' For these fits [q3_statistic()] and [item_fit()] take residuals at the WL
+#' abilities, under `method = "theta"` unless told otherwise. Each replicate
+#' draws the abilities from their posteriors, and is refitted and rescored. A
+#' free slope absorbs most of an item's infit, so infit then detects only a
+#' curve of the wrong shape.
+#'
 #' Standard errors come from the cross products of the persons' gradients. They
 #' are somewhat too large unless persons far outnumber parameters, and `NA` if
 #' there are more parameters than persons, or more than 1,000.

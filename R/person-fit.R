@@ -28,12 +28,12 @@
 #' `items` scores any number of respondents, without a fit; one respondent may
 #' be a vector. Logits are `a * (theta - b)`, with no 1.7.
 #'
-#' The columns are `a`, `b` and `c` (or mirt's
-#' `a`, `b`, `g` and `u`) for binary items, and `a`, `b1`, `b2`, ... for
-#' polytomous ones, with `NA` after an item's last threshold. Without `a` the
-#' slopes are 1. Rows are matched to the responses by their names, or by a
-#' column `item`, or else by position. If `model` is not given, slopes of 1 with
-#' no asymptote mean `"rasch"`; other polytomous items need `"gpcm"` or `"grm"`.
+#' The columns are `a`, `b` and `c` (or mirt's `a`, `b`, `g` and `u`) for binary
+#' items, and `a`, `b1`, `b2`, ... for polytomous ones, with `NA` after an
+#' item's last threshold. Without `a` the slopes are 1. Rows are matched to the
+#' responses by their names, or by a column `item`, or else by position. If
+#' `model` is not given, slopes of 1 with no asymptote mean `"rasch"`; other
+#' polytomous items need `"gpcm"` or `"grm"`.
 #'
 #' @param x A matrix or data frame of responses (see [wide_data]), a
 #'   [fit_irt()], or a one-dimensional mirt fit of Rasch, 2PL, 3PL, 4PL, graded
