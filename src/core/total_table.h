@@ -101,8 +101,9 @@ class TotalTable {
   void sample(int total, Stream& random, Real* categories) {
     Real remaining = static_cast<double>(total);
     for (int i = 0; i < items_->n_items(); ++i) {
-      categories[i] = category_at(running_sums(i, remaining),
-                                  items_->n_categories(i), Real(random.uniform()));
+      categories[i] =
+          category_at(running_sums(i, remaining), items_->n_categories(i),
+                      Real(random.uniform()));
       remaining -= categories[i];
     }
   }
