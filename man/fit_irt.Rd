@@ -68,6 +68,12 @@ A warning reports a search that did not converge, and names the items whose
 estimates run away: a slope beyond 10 (it is held near 12), or a threshold
 beyond 20.
 
+For these fits \code{\link[=q3_statistic]{q3_statistic()}} and \code{\link[=item_fit]{item_fit()}} take residuals at the WL
+abilities, under \code{method = "theta"} unless told otherwise. Each replicate
+draws the abilities from their posteriors, and is refitted and rescored. A
+free slope absorbs most of an item's infit, so infit then detects only a
+curve of the wrong shape.
+
 Standard errors come from the cross products of the persons' gradients. They
 are somewhat too large unless persons far outnumber parameters, and \code{NA} if
 there are more parameters than persons, or more than 1,000.

@@ -45,7 +45,7 @@ lzpoly(
 }
 \arguments{
 \item{matrix}{A matrix or data frame of scores that count from 0, with one
-row per person; see \link{wide_data}.}
+row per person (see \link{wide_data}), or a vector of one person's scores.}
 
 \item{NA.method}{String: \code{"Pairwise"}, \code{"Hotdeck"}, \code{"NPModel"} or
 \code{"PModel"}.}
@@ -70,7 +70,7 @@ how the given ones were estimated. \code{"ML"} and \code{"BM"} (the posterior mo
 stay within -4 and 4; \code{"WL"} is Warm's weighted likelihood. \code{lz()} and
 \code{lzpoly()} also take \code{"EAP"}, for which lz* is not defined. \code{lzpoly()} also
 takes \code{"EB"}, another name for \code{"BM"}, and \code{"MI"}, which averages it over
-20 draws of the fitted item parameters.}
+20 draws of the fitted item parameters (with \code{IP} given, it is \code{"BM"}).}
 
 \item{mu, sigma}{Numbers: the mean and standard deviation of the normal prior.}
 

@@ -176,13 +176,15 @@ screens. To name individuals go by \code{p_adj}.
 
 \section{Known items}{
 
-\code{items} scores any number of respondents, even one, without a fit. Logits are
-\code{a * (theta - b)}, with no 1.7. The columns are \code{a}, \code{b} and \code{c} (or mirt's
-\code{a}, \code{b}, \code{g} and \code{u}) for binary items, and \code{a}, \code{b1}, \code{b2}, ... for
-polytomous ones, with \code{NA} after an item's last threshold. Without \code{a} the
-slopes are 1. Rows are matched to the responses by their names, or by a
-column \code{item}, or else by position. If \code{model} is not given, slopes of 1 with
-no asymptote mean \code{"rasch"}; other polytomous items need \code{"gpcm"} or \code{"grm"}.
+\code{items} scores any number of respondents, without a fit; one respondent may
+be a vector. Logits are \code{a * (theta - b)}, with no 1.7.
+
+The columns are \code{a}, \code{b} and \code{c} (or mirt's \code{a}, \code{b}, \code{g} and \code{u}) for binary
+items, and \code{a}, \code{b1}, \code{b2}, ... for polytomous ones, with \code{NA} after an
+item's last threshold. Without \code{a} the slopes are 1. Rows are matched to the
+responses by their names, or by a column \code{item}, or else by position. If
+\code{model} is not given, slopes of 1 with no asymptote mean \code{"rasch"}; other
+polytomous items need \code{"gpcm"} or \code{"grm"}.
 }
 
 \examples{
