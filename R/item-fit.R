@@ -96,7 +96,7 @@ summarise_item_fit <- function(items, n, draws, info) {
   table <- list(
     item = items, n = n, infit = infit$observed, infit_rep = infit$replicated,
     outfit = outfit$observed, outfit_rep = outfit$replicated, ppp = infit$ppp,
-    p_adj = max_t_p(infit$observed, draws$infit_rep, two_sided = TRUE)
+    p_adj = infit_p_adj(infit$observed, draws, info)
   )
   range <- apply(
     draws$infit_rep, 2L, stats::quantile, c(0.025, 0.975),
@@ -104,6 +104,13 @@ summarise_item_fit <- function(items, n, draws, info) {
   )
   info$range <- data.frame(item = items, low = range[1L, ], high = range[2L, ])
   new_result(table, "irtcheck_item_fit", !!!info)
+}
+
+infit_p_adj <- function(observed, draws, info) {
+  max_t_p(
+    observed, draws$infit_rep,
+    two_sided = TRUE, pooled = is_exchangeable(info)
+  )
 }
 
 item_fit_by_draw <- function(source, run) {
@@ -114,9 +121,10 @@ item_fit_by_draw <- function(source, run) {
     list(item = rep(items, each = n_draws), draw = rep(source$ids, length(items))),
     lapply(draws[mean_squares], per_draw, n_draws)
   )
-  p_adj <- max_t_p(colMeans(draws$infit, TRUE), draws$infit_rep, TRUE)
+  info <- run_info(source, run)
+  p_adj <- infit_p_adj(colMeans(draws$infit, TRUE), draws, info)
   new_result(
-    table, "irtcheck_infit_draws", !!!run_info(source, run),
+    table, "irtcheck_infit_draws", !!!info,
     p_adj = rlang::set_names(p_adj, items)
   )
 }

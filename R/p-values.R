@@ -21,13 +21,19 @@ monte_carlo_p <- function(observed, replicates) {
 # single-step max-T). A unit whose replicates do not vary gets NA.
 #
 # `pooled` counts the observed value into its unit's mean and SD, just as each
-# replicate is. Rare events need that: one that no replicate happened to show
-# would otherwise be further out than any replicate can be.
+# replicate is. Otherwise it can lie further out than any replicate, and the
+# level is too high with rare events, or with many units and few replicates.
 max_t_p <- function(observed, replicates, two_sided = FALSE, pooled = FALSE) {
   z <- cpp_max_t(
     as.double(observed), replicates, two_sided, pooled, tie_tolerance
   )
   monte_carlo_p(z$observed, z$largest)
+}
+
+# Whether the data of a run are like one more replicate, and so to be `pooled`.
+# Given drawn abilities they are not: their mean over draws varies less.
+is_exchangeable <- function(info) {
+  info$bootstrap || info$method == "conditional"
 }
 
 # One row per unit: the means `observed`, `replicated` and `difference`, `ppp`,
