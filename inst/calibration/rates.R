@@ -1,0 +1,35 @@
+# From the tallies of single data sets to results.csv.
+
+# Data sets are independent, so their spread gives the Monte Carlo error also
+# for a share of units.
+percent <- function(values, name) {
+  n <- length(values)
+  error <- sqrt(mean((values - mean(values))^2) / n)
+  stats::setNames(
+    as.list(round(100 * c(mean(values), error), 2L)), paste0(name, c("", "_se"))
+  )
+}
+
+summarise_rates <- function(tallies) {
+  keys <- c("check", "rule", "design")
+  key <- do.call(paste, tallies[keys])
+  rates <- lapply(split(tallies, factor(key, unique(key))), function(rows) {
+    clean <- rows$condition == "clean"
+    data.frame(
+      rows[1L, keys],
+      n_clean = sum(clean), percent(rows$any[clean], "false_alarms"),
+      percent(rows$share[clean], "units_flagged"),
+      n_faulty = sum(!clean), percent(rows$found[!clean], "power")
+    )
+  })
+  do.call(rbind, rates)
+}
+
+save_rates <- function(rates, path) {
+  if (file.exists(path)) {
+    kept <- utils::read.csv(path)
+    rates <- rbind(kept[!kept$part %in% rates$part, ], rates)
+  }
+  rates <- rates[order(rates$part, rates$check, method = "radix"), ]
+  utils::write.csv(rates, path, row.names = FALSE)
+}

@@ -1,0 +1,23 @@
+# The calibration study, which docs/calibration.md describes. With irtcheck
+# installed, run from the package root:
+#
+#   Rscript inst/calibration/run.R [rasch] [marginal] [raters] [stan]
+#
+# Each part that is named (by default all) rewrites its rows of results.csv.
+# Posteriors are kept in the folder IRTCHECK_CACHE, if that variable is set.
+
+library(irtcheck)
+
+folder <- file.path("inst", "calibration")
+for (file in c("designs", "posterior", "checks", "raters", "parts", "rates")) {
+  source(file.path(folder, paste0(file, ".R")))
+}
+
+chosen <- commandArgs(trailingOnly = TRUE)
+if (length(chosen) == 0L) chosen <- names(parts)
+for (name in match.arg(chosen, names(parts), several.ok = TRUE)) {
+  save_rates(
+    data.frame(part = name, summarise_rates(run_part(parts[[name]]))),
+    file.path(folder, "results.csv")
+  )
+}
