@@ -37,9 +37,11 @@
 #'
 #' For these fits [q3_statistic()] and [item_fit()] take residuals at the WL
 #' abilities, under `method = "theta"` unless told otherwise. Each replicate
-#' draws the abilities from their posteriors, and is refitted and rescored. A
-#' free slope absorbs most of an item's infit, so infit then detects only a
-#' curve of the wrong shape.
+#' draws the abilities from their posteriors, and is refitted and rescored.
+#' Where slopes are free, an item's infit follows almost wholly from its
+#' estimates, so the `p_adj` of [item_fit()] is very conservative, and a large
+#' one is no evidence of fit. To find items that discriminate differently, check
+#' a `"rasch"` or `"1pl"` fit.
 #'
 #' Standard errors come from the cross products of the persons' gradients. They
 #' are somewhat too large unless persons far outnumber parameters, and `NA` if

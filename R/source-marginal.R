@@ -1,7 +1,6 @@
 # The parametric bootstrap of a marginal fit. Expectations are taken at WL
-# abilities. Each replicate's items are refitted as well as its persons
-# rescored: a fitted slope absorbs most of an item's infit, so replicates that
-# kept the original items would vary far more than the data can.
+# abilities. Each replicate is treated as the data were: its items are refitted
+# and its persons rescored.
 
 marginal_bootstrap <- function(fit, iterations) {
   rows <- wide_to_rows(fit$responses)
