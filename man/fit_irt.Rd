@@ -70,9 +70,11 @@ beyond 20.
 
 For these fits \code{\link[=q3_statistic]{q3_statistic()}} and \code{\link[=item_fit]{item_fit()}} take residuals at the WL
 abilities, under \code{method = "theta"} unless told otherwise. Each replicate
-draws the abilities from their posteriors, and is refitted and rescored. A
-free slope absorbs most of an item's infit, so infit then detects only a
-curve of the wrong shape.
+draws the abilities from their posteriors, and is refitted and rescored.
+Where slopes are free, an item's infit follows almost wholly from its
+estimates, so the \code{p_adj} of \code{\link[=item_fit]{item_fit()}} is very conservative, and a large
+one is no evidence of fit. To find items that discriminate differently, check
+a \code{"rasch"} or \code{"1pl"} fit.
 
 Standard errors come from the cross products of the persons' gradients. They
 are somewhat too large unless persons far outnumber parameters, and \code{NA} if
