@@ -138,7 +138,8 @@ warn_unusable <- function(n_unusable, n_replicates) {
 run_info <- function(source, run) {
   list(
     method = run$method, bootstrap = source$bootstrap,
-    n_draws = length(source$ids) - run$unusable, unusable = run$unusable
+    n_draws = length(source$ids) - run$unusable, unusable = run$unusable,
+    free_slopes = isTRUE(source$free_slopes)
   )
 }
 

@@ -132,6 +132,12 @@ item_fit_by_draw <- function(source, run) {
 #' @export
 result_notes.irtcheck_item_fit <- function(x) {
   if (has_columns(x, c("item", "p_adj"))) {
-    note_flagged(x$item, x$p_adj, "item", result_info(x))
+    c(
+      note_flagged(x$item, x$p_adj, "item", result_info(x)),
+      if (isTRUE(result_info(x)$free_slopes)) {
+        "Fitted slopes absorb most of the infit, so p_adj is very conservative.
+         A Rasch or 1PL fit shows which items discriminate differently."
+      }
+    )
   }
 }

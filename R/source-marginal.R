@@ -8,7 +8,7 @@ marginal_bootstrap <- function(fit, iterations) {
   scores <- fit$responses$scores
   fields <- array_fields(length(rows$score))
   rule <- ability_rule("WL", items)
-  new_source(
+  source <- new_source(
     "bootstrap", rows, seq_len(iterations),
     open = function(layout, execution) {
       epred <- cpp_scored_probabilities(scores, items, rule)
@@ -24,6 +24,7 @@ marginal_bootstrap <- function(fit, iterations) {
       )
     }
   )
+  c(source, list(free_slopes = fit$options$free_slopes))
 }
 
 # A replicate needs fewer digits than a fit that is reported.

@@ -76,4 +76,7 @@ test_that("an item with the wrong slope misfits the 1PL", {
   items <- item_fit(fit, iterations = 60)
   expect_identical(which.max(items$infit - items$infit_rep), 5L)
   expect_lt(items$p_adj[5], 0.05)
+  expect_false(any(grepl("conservative", result_notes(items))))
+  free <- item_fit(fit_irt(fit$responses$scores, "2pl"), iterations = 5)
+  expect_match(result_notes(free), "conservative", all = FALSE)
 })
