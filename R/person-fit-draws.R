@@ -31,7 +31,7 @@ person_fit.brmsfit <- function(x, method = "conditional", alpha = 0.05,
     source, list(persons = person_fit_spec(source, summary)),
     check_method(method), execution(cores, future)
   )
-  if (summary) person_fit_result(source, run, alpha) else lz_by_draw(source, run)
+  if (summary) summarise_person_draws(source, run, alpha) else lz_by_draw(source, run)
 }
 
 #' @rdname person_fit
@@ -61,7 +61,7 @@ sum_over_draws <- function(outputs, spec) {
 
 person_figures <- c("lz", "lz_rep", "infit", "outfit")
 
-person_fit_result <- function(source, run, alpha) {
+summarise_person_draws <- function(source, run, alpha) {
   sums <- run$outputs$persons
   mean_of <- function(sum, n) replace(sum / n, n == 0, NA)
   means <- Map(

@@ -15,28 +15,36 @@ names_a_method <- function(lint) {
     gsub("`", "", sub(" <-.*", "", lint$line)) %in% methods
 }
 
-# Tests and scripts call functions that their helper files define.
+defined_names <- function(file) {
+  assignments <- Filter(function(x) rlang::is_call(x, "<-"), parse(file))
+  targets <- lapply(assignments, `[[`, 2L)
+  as.character(Filter(is.name, targets))
+}
+
+# Tests and scripts call functions that their helper files define. Package code
+# must not lean on those, and R CMD check sees to that.
 library(testthat)
 helpers <- attach(NULL, name = "helpers")
-for (file in grep("^(tests|inst|tools)/.*[.]R$", dir(recursive = TRUE),
-                  value = TRUE)) {
-  for (expression in parse(file)) {
-    if (rlang::is_call(expression, "<-") && is.name(expression[[2L]])) {
-      assign(as.character(expression[[2L]]), function(...) NULL, helpers)
-    }
-  }
+scripts <- dir(c("tests", "inst", "tools"), "[.]R$", FALSE, TRUE, TRUE)
+for (name in unlist(lapply(scripts, defined_names))) {
+  assign(name, function(...) NULL, helpers)
 }
 
 lint_file <- function(file) {
   lints <- Filter(Negate(names_a_method), lintr::lint(file))
-  # Package code must not lean on those helpers; R CMD check sees to that.
   vapply(lints, function(lint) {
     sprintf("%s:%d: [%s] %s", file, lint$line_number, lint$linter, lint$message)
   }, "")
 }
+
+# R would silently keep the last of two functions with one name.
+defined <- unlist(lapply(dir("R", full.names = TRUE), defined_names))
+twice <- sprintf("%s is defined twice in R/", defined[duplicated(defined)])
+
 found <- unlist(parallel::mclapply(
   setdiff(files, "R/RcppExports.R"), lint_file,
   mc.cores = if (.Platform$OS.type == "unix") 2L else 1L
 ))
+found <- c(found, twice)
 writeLines(c(found, sprintf("lintr: %d lints", length(found))))
 quit(status = as.integer(length(found) > 0L))
