@@ -64,14 +64,14 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
   check_no_dots(...)
   execution <- execution(cores, future)
   hurdle <- check_flag(hurdle %||% is_hurdle_model(x), "hurdle")
+  if (hurdle) check_hurdle_model(x, instead = "check_irt")
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
-  if (hurdle) check_hurdle_input(x, source)
   split <- if (!is.null(partition)) partition_source(source, partition, "use")
   results <- check_source(source, "conditional", split, min_expected, execution)
   if (hurdle) {
-    results$parts <- lapply(hurdle_sources(source), check_part, execution)
+    results$parts <- for_each_part(source, check_part, execution)
   }
   new_check(
     results, describe_rows(describe_draws(x), source$rows),
@@ -103,7 +103,7 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
     results$martin_lof <- run_martin_lof(model, iterations, missing, execution)
   }
   new_check(
-    results, describe_rows(describe_fit(fit), source$rows),
+    results, describe_rows(paste0("a fit (", model_title(fit), ")"), source$rows),
     convergence_caution(fit$converged)
   )
 }

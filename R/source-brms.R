@@ -10,20 +10,15 @@ brms_source <- function(fit, item_var, person_var) {
     check_family(fit$formula$family)
     fit <- adopt_hurdle_family(fit)
   }
-  item <- model_variable(fit$data, item_var, "item_var")
-  person <- model_variable(fit$data, person_var, "person_var")
-  if (item == person) {
-    abort_irt("{.arg item_var} and {.arg person_var} are both {.val {item}}.")
-  }
   index <- draw_index(fit)
   prep <- probe_model(fit, index)
   check_plain_responses(prep$data)
   warn_imputed(fit)
   coding <- response_coding(fit, index, prep)
-  data <- modelled_rows(fit, prep)
+  units <- model_units(modelled_rows(fit, prep), item_var, person_var)
   model <- list(
     fit = fit, index = index, prep = prep, lowest = coding$lowest,
-    rows = labelled_rows(coding$score, data[[person]], data[[item]], coding$top)
+    rows = labelled_rows(coding$score, units$person, units$item, coding$top)
   )
   parameter_source(model) %||% brms_block_source(model)
 }
@@ -54,6 +49,21 @@ warn_imputed <- function(fit) {
            {.code brm_multiple(combine = FALSE)}, or fit the observed rows."
     ))
   }
+}
+
+# Each row's `item` and `person`. With no variables, runs of rows stand in for
+# persons.
+model_units <- function(data, item_var, person_var) {
+  if (is.null(item_var)) {
+    rows <- seq_len(nrow(data))
+    return(list(item = 0L * rows, person = rows %/% 32L))
+  }
+  item <- model_variable(data, item_var, "item_var")
+  person <- model_variable(data, person_var, "person_var")
+  if (item == person) {
+    abort_irt("{.arg item_var} and {.arg person_var} are both {.val {item}}.")
+  }
+  list(item = data[[item]], person = data[[person]])
 }
 
 # The name of a column, from a bare name, a string, or a variable holding one.
