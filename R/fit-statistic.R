@@ -16,6 +16,9 @@
 #' @return A tibble with the group, `draw`, `crit`, `crit_rep` and `crit_diff`,
 #'   which is `crit_rep - crit`. `plot()` shows the distribution of both for
 #'   each group, or for the 30 that differ most.
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' sums <- fit_statistic(irt_example_fit(), function(y, p) log(p), item)
+#' tapply(sums$crit_diff > 0, sums$item, mean)
 #' @export
 fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
                           draw_ids = NULL, cores = getOption("mc.cores", 1),

@@ -20,6 +20,10 @@
 #'     (`underfit`) and below (`overfit`) the replicates' interval.
 #'   * `plot`: a ggplot of both distributions for each item, or for the 30 that
 #'     fit worst.
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' post <- infit_post(infit_statistic(irt_example_fit()))
+#' post$summary
+#' post$plot
 #' @export
 infit_statistic <- function(model, item_var = item, person_var = id,
                             ndraws_use = NULL, outfit = FALSE, draw_ids = NULL,

@@ -25,8 +25,7 @@
 #' @seealso [infit_post()] for each item's distributions.
 #' @examples
 #' set.seed(1)
-#' responses <- outer(rnorm(300, sd = 2), -2:2, "-") + rlogis(1500) > 0
-#' responses[, 3] <- runif(300) > 0.5
+#' responses <- simulate_responses(400, 8, 3, misfitting_items = 3)
 #' items <- item_fit(responses)
 #' items
 #' plot(items)

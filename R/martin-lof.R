@@ -27,8 +27,8 @@
 #' @inherit subscore_residuals references
 #' @examples
 #' set.seed(1)
-#' abilities <- matrix(rnorm(600), 300)[, rep(1:2, each = 4)]
-#' martin_lof_test(abilities + rlogis(2400) > 0, list(1:4, 5:8))
+#' responses <- simulate_responses(500, 8, 3, subscales = list(1:4, 5:8))
+#' martin_lof_test(responses, list(1:4, 5:8))
 #' @export
 martin_lof_test <- function(x, partition, ...) {
   UseMethod("martin_lof_test")

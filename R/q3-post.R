@@ -17,10 +17,8 @@
 #'     above (`ld`, local dependence) and below (`lr`, local repulsion) the
 #'     replicates' interval.
 #'   * `plot`: a ggplot of both distributions for each pair.
-#' @examples
-#' set.seed(1)
-#' responses <- outer(rnorm(300), seq(-1, 1, 0.5), "-") + rlogis(1500) > 0
-#' post <- q3_post(q3_statistic(responses))
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' post <- q3_post(q3_statistic(irt_example_fit()), n_pairs = 8)
 #' post$summary
 #' post$plot
 #' @export

@@ -63,11 +63,12 @@
 #' @seealso [q3_post()] for each pair's distributions, and [limits].
 #' @examples
 #' set.seed(1)
-#' responses <- outer(rnorm(300), seq(-1, 1, 0.4), "-") + rlogis(1800) > 0
-#' responses[1:100, 2] <- responses[1:100, 1]
+#' responses <- simulate_responses(400, 8, dependent_items = c(2, 5))
 #' q3 <- q3_statistic(responses)
 #' q3
 #' plot(q3)
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' q3_statistic(irt_example_fit(), method = "conditional")
 #' @export
 q3_statistic <- function(model, ..., fit) {
   if (missing(fit)) UseMethod("q3_statistic")

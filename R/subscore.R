@@ -56,8 +56,7 @@
 #'   *Psychometrika, 67*, 563-574.
 #' @examples
 #' set.seed(1)
-#' abilities <- matrix(rnorm(1000, sd = 1.5), 500)[, rep(1:2, each = 4)]
-#' responses <- abilities + rlogis(4000) > 0
+#' responses <- simulate_responses(500, 8, 3, subscales = list(1:4, 5:8))
 #' cells <- subscore_residuals(responses, list(1:4, 5:8))
 #' cells
 #' plot(cells)

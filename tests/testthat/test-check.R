@@ -8,6 +8,7 @@ faulty <- function(...) {
 seeded <- function(code) withr::with_seed(1, code)
 
 test_that("one pass gives what the single checks give", {
+  skip_if_not_installed("brms")
   fit <- irt_example_fit()
   halves <- list(1:4, 5:8)
   check <- expect_silent(seeded(check_irt(fit, halves)))
@@ -98,6 +99,7 @@ test_that("a finding in a part of a hurdle model replaces that in the whole", {
 })
 
 test_that("few draws, chains that disagree and approximations are warned of", {
+  skip_if_not_installed("brms")
   fit <- irt_example_fit()
   expect_warning(check <- check_irt(fit, ndraws_use = 20), "only 20 draws")
   expect_output(print(check), "Caution: With only 20 draws")
