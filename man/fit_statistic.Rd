@@ -45,3 +45,9 @@ Sums a criterion, such as the log-likelihood, over the responses of each
 group, for the data and for one replicate per draw. Both are taken given the
 draw's person parameters.
 }
+\examples{
+\dontshow{if (requireNamespace("brms", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+sums <- fit_statistic(irt_example_fit(), function(y, p) log(p), item)
+tapply(sums$crit_diff > 0, sums$item, mean)
+\dontshow{\}) # examplesIf}
+}

@@ -64,3 +64,10 @@ data and for one replicate, given the draw's person parameters.
 \code{infit_post()} summarises and plots them. See \code{\link[=item_fit]{item_fit()}} for what infit
 means, and for the version given the total score, which has more power.
 }
+\examples{
+\dontshow{if (requireNamespace("brms", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+post <- infit_post(infit_statistic(irt_example_fit()))
+post$summary
+post$plot
+\dontshow{\}) # examplesIf}
+}

@@ -104,8 +104,7 @@ depends on the sample, so each is set against data replicated from the model.
 }
 \examples{
 set.seed(1)
-responses <- outer(rnorm(300, sd = 2), -2:2, "-") + rlogis(1500) > 0
-responses[, 3] <- runif(300) > 0.5
+responses <- simulate_responses(400, 8, 3, misfitting_items = 3)
 items <- item_fit(responses)
 items
 plot(items)

@@ -112,8 +112,8 @@ the same data makes \code{p} too small.
 }
 \examples{
 set.seed(1)
-abilities <- matrix(rnorm(600), 300)[, rep(1:2, each = 4)]
-martin_lof_test(abilities + rlogis(2400) > 0, list(1:4, 5:8))
+responses <- simulate_responses(500, 8, 3, subscales = list(1:4, 5:8))
+martin_lof_test(responses, list(1:4, 5:8))
 }
 \references{
 Christensen, K. B., Bjorner, J. B., Kreiner, S., and Petersen,

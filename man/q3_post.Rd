@@ -39,9 +39,9 @@ replicates' interval.
 Sets each pair's observed Q3 against its replicates.
 }
 \examples{
-set.seed(1)
-responses <- outer(rnorm(300), seq(-1, 1, 0.5), "-") + rlogis(1500) > 0
-post <- q3_post(q3_statistic(responses))
+\dontshow{if (requireNamespace("brms", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+post <- q3_post(q3_statistic(irt_example_fit()), n_pairs = 8)
 post$summary
 post$plot
+\dontshow{\}) # examplesIf}
 }

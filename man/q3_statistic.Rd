@@ -141,11 +141,13 @@ scored from 0; \code{\link[=q3_statistic_hpcm]{q3_statistic_hpcm()}} checks each
 
 \examples{
 set.seed(1)
-responses <- outer(rnorm(300), seq(-1, 1, 0.4), "-") + rlogis(1800) > 0
-responses[1:100, 2] <- responses[1:100, 1]
+responses <- simulate_responses(400, 8, dependent_items = c(2, 5))
 q3 <- q3_statistic(responses)
 q3
 plot(q3)
+\dontshow{if (requireNamespace("brms", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+q3_statistic(irt_example_fit(), method = "conditional")
+\dontshow{\}) # examplesIf}
 }
 \references{
 Yen, W. M. (1984). Effects of local item dependence on the fit and equating

@@ -143,8 +143,7 @@ use \code{\link[=martin_lof_test]{martin_lof_test()}}.
 
 \examples{
 set.seed(1)
-abilities <- matrix(rnorm(1000, sd = 1.5), 500)[, rep(1:2, each = 4)]
-responses <- abilities + rlogis(4000) > 0
+responses <- simulate_responses(500, 8, 3, subscales = list(1:4, 5:8))
 cells <- subscore_residuals(responses, list(1:4, 5:8))
 cells
 plot(cells)
