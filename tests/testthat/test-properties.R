@@ -1,0 +1,75 @@
+# Seeded random shapes, missing patterns and extreme parameters.
+
+random_design <- function(seed) {
+  withr::local_seed(seed)
+  tops <- sample(3L, sample(2:5, 1L), TRUE)
+  data <- long_data(sample(c(1:5, 20, 70), 1L), tops, seed)
+  data$y[runif(nrow(data)) < sample(c(0, 0.2, 0.6), 1L) & data$id > 1L] <- NA
+  data[sample(nrow(data)), ]
+}
+
+quietly <- function(code) suppressWarnings(suppressMessages(code))
+
+test_that("the engine equals plain R for any shape, at every width", {
+  for (seed in 1:24) {
+    withr::local_options(irtcheck.lanes = rep_len(cpp_available_lanes(), 24)[seed])
+    draws <- random_arrays(random_design(seed), 1L + seed %% 5L, sd = 2, seed)
+    method <- if (seed %% 4L < 2L) "theta" else "conditional"
+    q3 <- quietly(q3_statistic(draws, method = method, summary = FALSE))
+    expect_close(q3_matrix(q3), oracle_q3(draws, method = method), 1e-8)
+    items <- item_fit(draws, method, summary = FALSE)
+    oracle <- oracle_mean_squares(draws, method, draws$rows$item)
+    expect_close(items$infit / oracle$infit, 1 + 0 * oracle$infit, 1e-9)
+  }
+})
+
+test_that("relabelling and reordering change no observed figure", {
+  for (seed in 1:10) {
+    data <- random_design(seed)
+    epred <- random_epred(data, 3L, seed = seed)
+    turn <- rev(seq_len(nrow(data)))
+    renamed <- chartr("12345", "edcba", data$item)
+    one <- irt_draws(epred, NULL, data$y, data$id, data$item)
+    other <- irt_draws(
+      epred[, turn, ], NULL, data$y[turn], -data$id[turn], renamed[turn]
+    )
+    expect_equal(item_fit(other)$infit, rev(item_fit(one)$infit))
+    persons <- person_fit(other)
+    expect_equal(
+      persons$lz[match(unique(data$id), -persons$person)], person_fit(one)$lz
+    )
+    q3 <- function(x) sort(quietly(q3_statistic(x))$q3_obs)
+    expect_equal(q3(other), q3(one))
+  }
+})
+
+# Anything but a result or one of our own errors fails the test.
+expect_answer_or_reason <- function(code) {
+  outcome <- tryCatch(quietly(code), irtcheck_error = identity)
+  expect_true(is.list(outcome))
+}
+
+test_that("extreme probabilities give an answer or a reason", {
+  for (seed in 1:12) {
+    draws <- random_arrays(random_design(seed), 3L, sd = 150, seed)
+    expect_answer_or_reason(q3_statistic(draws))
+    expect_answer_or_reason(person_fit(draws, "theta"))
+    expect_answer_or_reason(check_irt(draws))
+    expect_answer_or_reason(subscore_residuals(draws, list(1:2, 3:4)))
+  }
+})
+
+test_that("any small table gives an answer or a reason", {
+  for (seed in 1:30) {
+    withr::local_seed(seed)
+    scores <- wide_data(
+      sample(c(2:6, 15, 40), 1L), sample(3L, sample(4:6, 1L), TRUE),
+      sample(c(0, 0.1, 0.5), 1L), seed
+    )
+    halves <- rep_len(1:2, ncol(scores))
+    expect_answer_or_reason(check_irt(scores, halves, iterations = 20))
+    expect_answer_or_reason(RMdimMartinLof(scores, halves, 20))
+    expect_answer_or_reason(person_fit(scores, c("gpcm", "grm")[seed %% 2 + 1]))
+    expect_answer_or_reason(lzstar(scores > 0))
+  }
+})
