@@ -87,7 +87,7 @@ level_fit_result <- function(fit, facet, replicates) {
   observed <- compute_on_ratings(
     level_fit_statistic(fit, facet), observed_residuals(fit)
   )
-  summarise_item_fit(
+  result <- summarise_item_fit(
     fit$ratings$levels[[facet]], as.integer(observed$n),
     list(
       infit = observed$infit, infit_rep = replicates$infit,
@@ -95,4 +95,10 @@ level_fit_result <- function(fit, facet, replicates) {
     ),
     c(refit_info(nrow(replicates$infit)), list(facet = facet))
   )
+  # A level may have few ratings, and then a long-tailed infit.
+  result$p_adj <- max_t_p(
+    observed$infit, replicates$infit,
+    two_sided = TRUE, pooled = TRUE
+  )
+  result
 }
