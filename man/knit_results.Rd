@@ -6,9 +6,9 @@
 \alias{knit_print.irtcheck_check}
 \title{Results in R Markdown}
 \usage{
-knit_print.irtcheck_result(x, rows = 15L, ...)
+\method{knit_print}{irtcheck_result}(x, rows = 15L, ...)
 
-knit_print.irtcheck_check(x, rows = 15L, full = FALSE, ...)
+\method{knit_print}{irtcheck_check}(x, rows = 15L, full = FALSE, ...)
 }
 \arguments{
 \item{x}{A result of one of the checks, or of \code{\link[=check_irt]{check_irt()}}.}
