@@ -4,6 +4,8 @@ ordinal_families <- c("acat", "cumulative", "sratio", "cratio")
 
 brms_source <- function(fit, item_var, person_var) {
   check_installed("brms", "to check a brmsfit")
+  # brms 2.23 leaves rstan unloaded, and then fails to read older saved fits.
+  check_installed("rstan", "to check a brmsfit")
   if (brms::is.mvbrmsformula(fit$formula)) {
     fit <- join_responses(fit)
   } else {
@@ -23,13 +25,17 @@ brms_source <- function(fit, item_var, person_var) {
   parameter_source(model) %||% brms_block_source(model)
 }
 
-# brms keeps the rows outside `subset()` in the data, but predicts none of them.
+# The data, row for row with brms's predictions. Those leave out the rows
+# outside `subset()`, and are in the user's order even where newer versions
+# store the data sorted for an autocorrelation.
 modelled_rows <- function(fit, prep) {
-  if (prep$nobs == nrow(fit$data)) {
-    return(fit$data)
+  data <- fit$data
+  if (prep$nobs != nrow(data)) {
+    subset <- subset_expression(brms::brmsterms(fit$formula))
+    data <- data[in_subset(subset, data), , drop = FALSE]
   }
-  subset <- subset_expression(brms::brmsterms(fit$formula))
-  fit$data[in_subset(subset, fit$data), , drop = FALSE]
+  is_sorted <- !is.null(attr(fit$data, "old_order"))
+  if (is_sorted) data[prep$old_order, , drop = FALSE] else data
 }
 
 subset_expression <- function(terms) {

@@ -62,7 +62,11 @@ test_that("the likelihood takes weights, a constant hu and a huge predictor", {
 test_that("a saved fit works in a process that has not loaded irtcheck", {
   skip_if_not_installed("brms")
   skip_if_not(nzchar(system.file("Meta", package = "irtcheck")))
-  code <- "cat(sum(brms::log_lik(readRDS(commandArgs(TRUE)), draw_ids = 1)))"
+  # brms 2.23 reads a fit of an older version only once rstan is loaded.
+  code <- paste(
+    "invisible(loadNamespace('rstan'));",
+    "cat(sum(brms::log_lik(readRDS(commandArgs(TRUE)), draw_ids = 1)))"
+  )
   withr::local_envvar(
     R_LIBS = paste(.libPaths(), collapse = .Platform$path.sep), R_TESTS = ""
   )
