@@ -50,20 +50,3 @@ five_category_fit <- function() {
   data$y <- data$y + 1L
   variational_fit("five-categories", partial_credit, data, brms::acat())
 }
-
-two_parameter_fit <- function() {
-  formula <- brms::bf(
-    y ~ exp(loga) * theta + easiness,
-    theta ~ 0 + (1 | id), easiness ~ 0 + item, loga ~ 0 + item,
-    nl = TRUE
-  )
-  priors <- c(
-    brms::set_prior("constant(1)", "sd", nlpar = "theta"),
-    brms::set_prior("normal(0, 2)", nlpar = "easiness"),
-    brms::set_prior("normal(0, 0.5)", nlpar = "loga")
-  )
-  variational_fit(
-    "two-parameter", formula, simulated_long(1000, 30, 1), brms::bernoulli(),
-    prior = priors
-  )
-}

@@ -4,7 +4,7 @@
 library(irtcheck)
 source("inst/bench/harness.R")
 source("inst/bench/fits.R")
-source("inst/bench/assessment.R")
+source("inst/bench/made-up-fits.R")
 
 growth <- function() {
   time <- function(n_persons, n_draws) {
@@ -26,7 +26,7 @@ statistics <- list(
 sources <- function() {
   fit <- binary_fit()
   inputs <- list(
-    parameters = fit, blocks = two_parameter_fit(),
+    parameters = fit, blocks = two_parameter_fit(fit$data, 4000),
     arrays = irt_draws(
       brms::posterior_epred(fit), brms::posterior_predict(fit),
       fit$data$y, fit$data$id, fit$data$item

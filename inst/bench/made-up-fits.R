@@ -1,8 +1,8 @@
-# A brmsfit of any size for a Rasch model with booklets. No sampler could make
-# one here, so its draws are the true parameters plus noise.
+# brms fits whose draws are made up, which takes no Stan and allows any size.
 library(testthat)
 source("tests/testthat/helper-fits.R")
 
+# A Rasch model with booklets, whose draws are the true parameters plus noise.
 assessment_fit <- function(n_persons, n_items, booklet, n_draws) {
   set.seed(1)
   ability <- stats::rnorm(n_persons)
@@ -23,4 +23,17 @@ assessment_fit <- function(n_persons, n_items, booklet, n_draws) {
     replace(chain, effects, Map(`+`, chain[effects], c(ability, easiness)))
   })
   fit
+}
+
+two_parameter_fit <- function(data, n_draws) {
+  formula <- brms::bf(
+    y ~ exp(loga) * theta + easiness,
+    theta ~ 0 + (1 | id), easiness ~ 0 + item, loga ~ 0 + item,
+    nl = TRUE
+  )
+  priors <- c(
+    brms::set_prior("normal(0, 2)", nlpar = "easiness"),
+    brms::set_prior("normal(0, 0.5)", nlpar = "loga")
+  )
+  fake_fit(formula, data, brms::bernoulli(), n_draws, prior = priors)
 }
