@@ -51,8 +51,9 @@ Rcpp::NumericMatrix cpp_compare_draws(SEXP observed, SEXP replicated,
   Rcpp::NumericMatrix out(Rf_ncols(replicated),
                           irt::kQuantiles + 2 * Rf_length(probabilities));
   irt::compare_draws(irt::double_matrix(observed),
-                     irt::double_matrix(replicated), irt::doubles(probabilities),
-                     tie, irt::writable(out), irt::threads(cores));
+                     irt::double_matrix(replicated),
+                     irt::doubles(probabilities), tie, irt::writable(out),
+                     irt::threads(cores));
   return out;
 }
 

@@ -78,7 +78,8 @@ Rcpp::List cpp_shared_pairs(SEXP layout) {
 Rcpp::NumericMatrix cpp_correlate_residuals(SEXP layout, SEXP pairs,
                                             SEXP residuals, int cores) {
   const irt::Fields fields = irt::as_fields(pairs);
-  Rcpp::NumericMatrix out(Rf_nrows(residuals), fields.integers["second"].size());
+  Rcpp::NumericMatrix out(Rf_nrows(residuals),
+                          fields.integers["second"].size());
   irt::correlate_residuals(irt::Layout(irt::as_fields(layout)), fields,
                            irt::double_matrix(residuals), irt::writable(out),
                            irt::threads(cores));

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstddef>
+#include <type_traits>
 #include <vector>
 
 #include "core/buffer.h"
@@ -22,6 +23,8 @@ class ByCategory {
   // returned earlier become invalid.
   Real* add_item(int n_categories) {
     const int first = start_.back();
+    common_count_ =
+        first == 0 || common_count_ == n_categories ? n_categories : 0;
     start_.push_back(first + n_categories);
     values_.make_room(start_.back());
     return &values_[first];
@@ -30,6 +33,7 @@ class ByCategory {
   template <class Other>
   void shape_like(const ByCategory<Other>& other) {
     start_ = other.starts();
+    common_count_ = other.common_count();
     values_.make_room(start_.back());
   }
 
@@ -44,17 +48,50 @@ class ByCategory {
   const Real* data() const { return values_.data(); }
   const std::vector<int>& starts() const { return start_; }
 
+  // The number of categories that all items have, or 0.
+  int common_count() const { return common_count_; }
+
+  // Calls visit(item, its first position in data(), its number of categories).
+  // For the usual scales that number is a compile-time constant, which lets the
+  // compiler unroll the loops over categories.
+  template <class Visit>
+  void for_each_item(Visit visit) const {
+    switch (common_count_) {
+      case 2:
+        return visit_alike<2>(visit);
+      case 3:
+        return visit_alike<3>(visit);
+      case 4:
+        return visit_alike<4>(visit);
+      case 5:
+        return visit_alike<5>(visit);
+      default:
+        for (int i = 0; i < n_items(); ++i) {
+          visit(i, start_[i], n_categories(i));
+        }
+    }
+  }
+
  private:
+  template <int kCount, class Visit>
+  void visit_alike(Visit& visit) const {
+    for (int i = 0, n = n_items(); i < n; ++i) {
+      visit(i, i * kCount, std::integral_constant<int, kCount>());
+    }
+  }
+
+  int common_count_ = 0;
   std::vector<int> start_{0};
   Buffer<Real> values_;
 };
 
 // The category into which the uniform `u` falls, given the running sums of the
 // categories' weights. A category of weight 0 is never the answer.
-template <class Real>
-Real category_at(const Real* running_sums, int n_categories, Real u) {
+template <class Real, class Count>
+inline Real category_at(const Real* running_sums, Count n_categories, Real u) {
   const Real target = u * running_sums[n_categories - 1];
   Real category = 0.0;
+#pragma GCC unroll 4
   for (int k = 0; k + 1 < n_categories; ++k) {
     category += one_if_less(running_sums[k], target);
   }

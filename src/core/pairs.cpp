@@ -93,9 +93,10 @@ void PatternSlots::open(const std::vector<int>& items) {
         partners[n_partners - 1] - partners[0] == n_partners - 1;
     for (int b = a + 1; b < n_items_; ++b) {
       const auto position =
-          gapless ? items[b] - partners[0]
-                  : std::lower_bound(partners, partners + n_partners, items[b]) -
-                        partners;
+          gapless
+              ? items[b] - partners[0]
+              : std::lower_bound(partners, partners + n_partners, items[b]) -
+                    partners;
       slots_[a * stride + b] = first + static_cast<int>(position);
     }
   }

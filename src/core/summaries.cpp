@@ -64,7 +64,8 @@ void compare_unit(MatrixSpan<const double> observed,
     tied += std::abs(difference) <= tie ? 1.0 : 0.0;
   }
   const double n = differences.size();
-  out(unit, kObserved) = observed.n_rows() == 1 ? observed(0, unit) : mean(values);
+  out(unit, kObserved) =
+      observed.n_rows() == 1 ? observed(0, unit) : mean(values);
   out(unit, kReplicated) = mean(replicates);
   out(unit, kDifference) = mean(differences);
   out(unit, kAbove) = above / n;

@@ -11,7 +11,15 @@ namespace irt {
 
 // The columns of compare_draws(); the quantiles of the observed values and then
 // those of the differences follow.
-enum Comparison { kObserved, kReplicated, kDifference, kAbove, kTied, kUsed, kQuantiles };
+enum Comparison {
+  kObserved,
+  kReplicated,
+  kDifference,
+  kAbove,
+  kTied,
+  kUsed,
+  kQuantiles
+};
 
 // For each unit the means of both and of their difference, the shares of draws
 // in which the observed value is above its replicate or within `tie` of it, and

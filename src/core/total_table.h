@@ -100,12 +100,11 @@ class TotalTable {
   template <class Stream>
   void sample(int total, Stream& random, Real* categories) {
     Real remaining = static_cast<double>(total);
-    for (int i = 0; i < items_->n_items(); ++i) {
-      categories[i] =
-          category_at(running_sums(i, remaining), items_->n_categories(i),
-                      Real(random.uniform()));
+    items_->for_each_item([&](int i, int, auto n_categories) {
+      categories[i] = category_at(running_sums(i, n_categories, remaining),
+                                  n_categories, Real(random.uniform()));
       remaining -= categories[i];
-    }
+    });
   }
 
   // The least and the most that can remain for an item and those after it.
@@ -115,11 +114,12 @@ class TotalTable {
 
   // The running sums of the weights of an item's categories, given the score
   // that remains. They are valid until the next call.
-  const Real* running_sums(int item, Real remaining) {
+  template <class Count>
+  const Real* running_sums(int item, Count n_categories, Real remaining) {
     const Real* p = (*items_)[item];
-    const int n_categories = items_->n_categories(item);
     const int origin = levels_[item + 1].origin;
     Real sum = 0.0;
+#pragma GCC unroll 5
     for (int k = 0; k < n_categories; ++k) {
       sum = mul_add(p[k], gather(suffix_.data(), origin - k, remaining), sum);
       running_sums_[k] = sum;

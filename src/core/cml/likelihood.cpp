@@ -9,7 +9,8 @@ void Likelihood::normalise(const Weights& log_weights) {
   portable::tilt_by(log_weights, 0.0, all_probabilities_);
   all_logs_.shape_like(log_weights);
   for (int i = 0; i < log_weights.n_items(); ++i) {
-    // Through the likeliest category, since others' probabilities may underflow.
+    // Through the likeliest category, since others' probabilities may
+    // underflow.
     const double* p = all_probabilities_[i];
     const int n_categories = log_weights.n_categories(i);
     const auto mode = std::max_element(p, p + n_categories) - p;
@@ -31,7 +32,8 @@ void Likelihood::select(const Weights& all, int item_set,
 
 bool Likelihood::tabulate(Groups groups) {
   cancellation_.check();
-  table_.build(probabilities_, groups[0].total, groups[groups.size() - 1].total);
+  table_.build(probabilities_, groups[0].total,
+               groups[groups.size() - 1].total);
   return std::all_of(groups.begin(), groups.end(), [&](const ScoreGroup& g) {
     return table_.probability(g.total) > portable::kSmallestSafeTotal;
   });

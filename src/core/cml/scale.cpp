@@ -32,7 +32,8 @@ Scale::Scale(const Layout& layout, const Fields& fields)
     position_[items[i]] = static_cast<int>(i);
     start_.add_item(n_categories[i]);
   }
-  std::copy_n(fields.reals["log_weights"].begin(), start_.size(), start_.data());
+  std::copy_n(fields.reals["log_weights"].begin(), start_.size(),
+              start_.data());
 
   std::map<std::vector<int>, int> known;
   int set = 0;

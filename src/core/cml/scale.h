@@ -36,7 +36,9 @@ class Scale {
   // `scores` are in the layout's order.
   Counts count(Span<const int> scores) const;
 
-  const std::vector<int>& item_set(int index) const { return sets_[index].items; }
+  const std::vector<int>& item_set(int index) const {
+    return sets_[index].items;
+  }
   const Weights& start() const { return start_; }
   MatrixSpan<const double> step() const { return step_; }
 

@@ -129,32 +129,24 @@ class Assessor {
 
   void find_moments() {
     const ByCategory<Vec>& probabilities = person_.probabilities();
-    for (int i = 0; i < probabilities.n_items(); ++i) {
-      const Vec* p = probabilities[i];
-      const int n_categories = probabilities.n_categories(i);
+    const Vec* all = probabilities.data();
+    Vec* means = person_.mean.data();
+    Vec* variances = person_.variance.data();
+    probabilities.for_each_item([=](int i, int first, auto n_categories) {
+      const Vec* p = all + first;
       Vec mean = p[1];
-      Vec variance = p[0] * p[1];
-      if (n_categories > 2) {
-        polytomous_moments(p, n_categories, mean, variance);
+#pragma GCC unroll 3
+      for (int k = 2; k < n_categories; ++k) {
+        mean = mul_add(k, p[k], mean);
       }
-      person_.mean[i] = mean;
-      person_.variance[i] = variance;
-    }
-  }
-
-  static void polytomous_moments(const Vec* p, int n_categories, Vec& mean,
-                                 Vec& variance) {
-    Vec score = 1.0;
-    for (int k = 2; k < n_categories; ++k) {
-      score += 1.0;
-      mean = mul_add(score, p[k], mean);
-    }
-    Vec deviation = -mean;
-    variance = 0.0;
-    for (int k = 0; k < n_categories; ++k) {
-      variance = mul_add(deviation * deviation, p[k], variance);
-      deviation += 1.0;
-    }
+      Vec variance = mean * mean * p[0];
+#pragma GCC unroll 4
+      for (int k = 1; k < n_categories; ++k) {
+        variance = mul_add((k - mean) * (k - mean), p[k], variance);
+      }
+      means[i] = mean;
+      variances[i] = n_categories == 2 ? p[0] * p[1] : variance;
+    });
   }
 
   void replicate() {
@@ -170,19 +162,19 @@ class Assessor {
   }
 
   void draw_independently(Stream random) {
-    const ByCategory<Vec>& model = person_.model;
+    const Vec* all = person_.model.data();
     Vec* running_sums = running_sums_.data();
-    for (int i = 0; i < model.n_items(); ++i) {
-      const Vec* p = model[i];
-      const int n_categories = model.n_categories(i);
-      Vec sum = 0.0;
-      for (int k = 0; k < n_categories; ++k) {
-        sum += p[k];
-        running_sums[k] = sum;
-      }
-      person_.replicate[i] =
-          category_at(running_sums, n_categories, Vec(random.uniform()));
-    }
+    Vec* replicate = person_.replicate.data();
+    person_.model.for_each_item(
+        [=](int i, int first, auto n_categories) mutable {
+          running_sums[0] = all[first];
+#pragma GCC unroll 4
+          for (int k = 1; k < n_categories; ++k) {
+            running_sums[k] = running_sums[k - 1] + all[first + k];
+          }
+          replicate[i] =
+              category_at(running_sums, n_categories, Vec(random.uniform()));
+        });
   }
 
   void read_replicate() {

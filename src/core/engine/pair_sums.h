@@ -153,7 +153,8 @@ class PairCorrelator {
       open_pattern(p);
     }
     if (slots_.n_items() < layout_.n_rows(p)) {
-      average_repeats(&layout_.item[layout_.start[p]], layout_.n_rows(p), values);
+      average_repeats(&layout_.item[layout_.start[p]], layout_.n_rows(p),
+                      values);
     }
     series_[series].add_person(values);
   }

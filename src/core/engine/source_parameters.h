@@ -39,6 +39,12 @@ class ParameterSource final : public Source {
 
   void fill(int p, ByCategory<Vec>& probabilities) override {
     const int first_row = layout_.start[p];
+    if (multiplicative_ && !hurdle_.applies()) {
+      Vec* out = probabilities.data();
+      return probabilities.for_each_item([&](int i, int first, auto count) {
+        by_products(first_row + i, count, out + first);
+      });
+    }
     for (int i = 0; i < probabilities.n_items(); ++i) {
       const int n_steps = probabilities.n_categories(i) - 1;
       if (hurdle_.applies()) {
@@ -75,26 +81,29 @@ class ParameterSource final : public Source {
 
   void ordinal(int row, int n_steps, Vec* out) {
     if (multiplicative_) {
-      by_products(row, n_steps, out);
+      by_products(row, n_steps + 1, out);
     } else {
       by_family(row, n_steps, out);
     }
   }
 
   // exp(theta - b) = exp(theta) exp(-b), so no row needs an exp of its own.
-  void by_products(int row, int n_steps, Vec* out) const {
+  template <class Count>
+  void by_products(int row, Count n_categories, Vec* out) const {
     const Vec odds = mu_.exp_at(row, parameters_.data());
     const Vec* easiness = &parameters_[first_threshold_[row]];
     Vec weight = 1.0;
     Vec sum = 1.0;
-    for (int k = 0; k < n_steps; ++k) {
-      weight *= odds * easiness[k];
-      out[k + 1] = weight;
+#pragma GCC unroll 4
+    for (int k = 1; k < n_categories; ++k) {
+      weight *= odds * easiness[k - 1];
+      out[k] = weight;
       sum += weight;
     }
     const Vec scale = 1.0 / sum;
     out[0] = scale;
-    for (int k = 1; k <= n_steps; ++k) {
+#pragma GCC unroll 4
+    for (int k = 1; k < n_categories; ++k) {
       out[k] *= scale;
     }
   }

@@ -28,8 +28,7 @@ struct MeanSquares {
 class ItemFit final : public Statistic {
  public:
   ItemFit(const Job& job, const Pack& pack, const StatisticSpec& spec)
-      : pack_(pack),
-        spec_(spec) {
+      : pack_(pack), spec_(spec) {
     observed_.assign_zeros(job.layout.n_items);
     replicated_.assign_zeros(job.layout.n_items);
   }
@@ -53,8 +52,7 @@ class ItemFit final : public Statistic {
   }
 
  private:
-  void store(const Buffer<MeanSquares>& items,
-             const MatrixSpan<double>& infit,
+  void store(const Buffer<MeanSquares>& items, const MatrixSpan<double>& infit,
              const MatrixSpan<double>& outfit) const {
     for (std::size_t item = 0; item < infit.n_cols(); ++item) {
       pack_.store(items[item].infit(), infit, item);

@@ -33,7 +33,8 @@ class PersonFit final : public Statistic {
     for (int i = 0; i < person.n_rows(); ++i) {
       const int score = person.scores[i];
       observed += log_p_[i][score];
-      replicated += pick(log_p_[i], log_p_.n_categories(i), person.replicate[i]);
+      replicated +=
+          pick(log_p_[i], log_p_.n_categories(i), person.replicate[i]);
       mean_squares.add(static_cast<double>(score) - person.mean[i],
                        person.variance[i]);
     }

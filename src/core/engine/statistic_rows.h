@@ -6,13 +6,16 @@
 namespace irt::IRT_ISA {
 
 // Outputs, by input row, any of: `mean`, `variance`, `p` (of the observed
-// score), `score_rep` and `p_rep`. The field `column` may give the rows of the layout other columns.
+// score), `score_rep` and `p_rep`. The field `column` may give the rows of the
+// layout other columns.
 class Rows final : public Statistic {
  public:
   Rows(const Job& job, const Pack& pack, const StatisticSpec& spec)
       : layout_(job.layout),
         pack_(pack),
-        column_(spec.fields.integers["column"].empty() ? job.layout.input_row : spec.fields.integers["column"]),
+        column_(spec.fields.integers["column"].empty()
+                    ? job.layout.input_row
+                    : spec.fields.integers["column"]),
         mean_(spec.outputs["mean"]),
         variance_(spec.outputs["variance"]),
         p_(spec.outputs["p"]),

@@ -8,8 +8,8 @@ namespace irt::IRT_ISA {
 // Fields: each item's `subscale`; `cells`, the subscores of the table's cells
 // in the order of their totals, where total t has the cells from first_cell[t]
 // up to first_cell[t + 1]; and `cell_at`, which finds a cell by the sum of its
-// subscores times their `stride`s. Outputs, by cell, any of: `observed`, `expected`,
-// `residual`, and the replicate's `count_rep` and `residual_rep`.
+// subscores times their `stride`s. Outputs, by cell, any of: `observed`,
+// `expected`, `residual`, and the replicate's `count_rep` and `residual_rep`.
 class Subscores final : public Statistic {
  public:
   Subscores(const Job& job, const Pack& pack, const StatisticSpec& spec)

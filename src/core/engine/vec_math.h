@@ -21,7 +21,8 @@ inline Vec exp(Vec x) {
   const Vec clamped = min(max(x, -708.0), 709.0);
   const Vec rounded = mul_add(clamped, 1.4426950408889634, kRounder);
   const Vec power = rounded - kRounder;
-  const Vec rest = mul_add(power, -kLog2Low, mul_add(power, -kLog2High, clamped));
+  const Vec rest =
+      mul_add(power, -kLog2Low, mul_add(power, -kLog2High, clamped));
   double coefficient = 1.0 / 6227020800.0;  // 1 / 13!
   Vec series = coefficient;
 #pragma GCC unroll 13
