@@ -45,7 +45,8 @@ describe_check <- function(x) {
       "Checks: %s%s; from %s.", toString(checks_run(x)),
       if (is.null(x$parts)) "" else ", and the hurdle model's two parts",
       describe_run(result_info(x$items))
-    )
+    ),
+    note_free_slopes(result_info(x$items))
   )
 }
 

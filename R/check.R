@@ -127,7 +127,7 @@ check_irt.mfrm_fit <- function(x, partition = NULL, facet = "Rater",
     big_number(nrow(results$persons)), big_number(nrow(results$items)), facet,
     big_number(length(x$ratings$person))
   )
-  new_check(results, input, convergence_caution(x$converged))
+  new_check(results, input, unlist(mfrm_warnings(x), use.names = FALSE))
 }
 
 # As partition_source(), with the `fit` of the partition's items.

@@ -130,13 +130,20 @@ item_fit_by_draw <- function(source, run) {
 
 #' @export
 result_notes.irtcheck_item_fit <- function(x) {
+  info <- result_info(x)
   if (has_columns(x, c("item", "p_adj"))) {
     c(
-      note_flagged(x$item, x$p_adj, "item", result_info(x)),
-      if (isTRUE(result_info(x)$free_slopes)) {
-        "Fitted slopes absorb most of the infit, so p_adj is very conservative.
-         A Rasch or 1PL fit shows which items discriminate differently."
-      }
+      note_flagged(
+        x$item, x$p_adj, if (is.null(info$facet)) "item" else "level", info
+      ),
+      note_free_slopes(info)
     )
+  }
+}
+
+note_free_slopes <- function(info) {
+  if (isTRUE(info$free_slopes)) {
+    "Fitted slopes absorb most of the infit, so item fit is very conservative.
+     A Rasch or 1PL fit shows which items discriminate differently."
   }
 }

@@ -20,9 +20,10 @@ autoplot.irtcheck_item_fit <- function(object, ...) {
     flagged_points(size = if (many) 1.3 else 2.5) +
     ggplot2::scale_y_discrete(NULL, labels = shorten_labels) +
     ggplot2::labs(
-      title = "Item fit", x = "Infit (above 1: noisier than expected)",
-      caption = "Bars hold 95% of the replicates. Flagged items have an
-adjusted p of at most 0.05."
+      title = paste(unit_name(object), "fit"),
+      x = "Infit (above 1: noisier than expected)",
+      caption = "Bars hold 95% of the replicates. Flags mark an adjusted p
+of at most 0.05."
     ) +
     theme_by_row(nrow(items))
 }

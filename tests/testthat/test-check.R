@@ -69,12 +69,13 @@ test_that("aberrant persons are one finding, by name or by number", {
 })
 
 test_that("marginal fits, ratings and hurdle models are checked", {
-  fit <- fit_irt(faulty()[1:6], "gpcm")
+  fit <- fit_irt(faulty()[1:100, 1:6], "gpcm")
   expect_message(
     check <- suppressWarnings(seeded(check_irt(fit, 1:6 > 3, iterations = 39))),
     "Dimensions were not checked"
   )
-  expect_identical(check$findings$unit[1L], "item2 : item5")
+  expect_identical(check$q3, seeded(q3_statistic(fit, 39)))
+  expect_output(print(check), "slopes absorb")
 
   long <- faulty(format = "long")
   fit <- fit_mfrm(long[long$id <= 150, ], "id", "item", "response", model = "PCM", step_facet = "item")
@@ -106,7 +107,9 @@ test_that("few draws, chains that disagree and approximations are warned of", {
   stuck <- fit
   person <- grep("^r_id\\[150,", names(fit$fit@sim$samples[[1L]]))
   stuck$fit@sim$samples[[1L]][[person]] <- fit$fit@sim$samples[[1L]][[person]] + 1
-  expect_warning(check_irt(stuck), sprintf("R-hat up to %.2f", max(brms::rhat(stuck))))
+  draws <- as.matrix(stuck, variable = "r_id[150,Intercept]")
+  rhat <- rstan::Rhat(matrix(draws, ncol = 2L))
+  expect_warning(check_irt(stuck), sprintf("R-hat up to %.2f", rhat))
   fit$algorithm <- "meanfield"
   expect_warning(check_irt(fit), "approximate")
 })
