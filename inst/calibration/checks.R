@@ -1,7 +1,7 @@
 # Runs each check on one data set, and notes what each rule flags.
 
 level <- 0.05
-n_iterations <- 199L
+n_iterations <- 99L
 
 # One row per rule, from its flags in `...`: whether it flagged `any` unit, the
 # `share` of units that it flagged, and the share `found` of the `planted` ones.
@@ -54,7 +54,7 @@ tally_cells <- function(check, cells) {
 tally_martin_lof <- function(test) {
   tally(
     "Martin-Lof", NULL,
-    "p" = test$p <= level,
+    "simulated p" = test$p <= level,
     "chi-squared p" = stats::na.omit(test$p_asymptotic) <= level
   )
 }

@@ -11,7 +11,7 @@ check_rasch <- function(design, condition, number) {
 
 check_marginal <- function(design, condition, number) {
   responses <- item_data(design, condition, number)
-  fit <- fit_irt(responses, if (grepl("binary", design)) "2pl" else "gpcm")
+  fit <- fit_irt(responses, "2pl")
   check_units(fit, responses, "theta", iterations = n_iterations)
 }
 
@@ -39,11 +39,11 @@ check_posterior <- function(design, condition, number) {
 
 parts <- list(
   rasch = list(
-    designs = names(designs), check = check_rasch,
+    designs = rasch_designs, check = check_rasch,
     sizes = c(clean = 500L, local = 100L, dimensions = 100L)
   ),
   marginal = list(
-    designs = "binary_8_slopes", check = check_marginal,
+    designs = "slopes_12", check = check_marginal,
     sizes = c(clean = 300L, local = 100L)
   ),
   raters = list(
@@ -51,7 +51,7 @@ parts <- list(
     sizes = c(clean = 300L, local = 100L)
   ),
   stan = list(
-    designs = names(designs), check = check_posterior,
+    designs = rasch_designs, check = check_posterior,
     sizes = c(clean = 200L, local = 100L, dimensions = 100L)
   )
 )

@@ -1,8 +1,13 @@
 # Stan posteriors of the data sets, and their irt_draws().
 
 n_warmup <- 100L
-n_draws <- 199L
-ability_grid <- seq(-4.8, 4.8, by = 0.3)
+n_draws <- 99L
+
+# Nodes are at most about 1.5 posterior SDs apart, at which a sum over them is
+# as good as the integral.
+ability_grid <- function(n_steps) {
+  seq(-4.8, 4.8, by = if (sum(n_steps) > 30L) 0.3 else 0.6)
+}
 
 # The value of `code`, which runs only if `path` does not hold it yet.
 cached <- function(path, code) {
@@ -40,10 +45,11 @@ stan_data <- function(responses) {
   passes <- steps_passed(n_steps)
   persons <- cbind(rowSums(scores, na.rm = TRUE), -!is.na(scores))
   key <- apply(persons, 1L, toString)
+  node <- ability_grid(n_steps)
   list(
     n_persons = nrow(scores), n_groups = length(unique(key)),
     n_items = ncol(scores), n_categories = max(n_steps) + 1L,
-    n_steps = sum(n_steps), n_nodes = length(ability_grid), node = ability_grid,
+    n_steps = sum(n_steps), n_nodes = length(node), node = node,
     persons = persons, groups = persons[!duplicated(key), ],
     group_size = tabulate(match(key, unique(key))),
     exists = 1 * outer(n_steps, 0:max(n_steps), ">="), passes = passes,
@@ -58,7 +64,8 @@ sample_posterior <- function(model, responses) {
   fit <- rstan::sampling(
     model, stan_data(responses),
     chains = 1L, warmup = n_warmup, iter = n_warmup + n_draws, init_r = 1,
-    save_warmup = FALSE, refresh = 0L, seed = sample.int(1e9, 1L), cores = 0L
+    save_warmup = FALSE, refresh = 0L, seed = sample.int(1e9, 1L), cores = 0L,
+    control = list(max_treedepth = 4L, stepsize = 0.1)
   )
   draws <- unname(as.matrix(fit, c("sigma", "theta", "threshold")))
   persons <- 1L + seq_len(nrow(responses))
