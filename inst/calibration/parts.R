@@ -40,15 +40,15 @@ check_posterior <- function(design, condition, number) {
 parts <- list(
   rasch = list(
     designs = rasch_designs, check = check_rasch,
-    sizes = c(clean = 500L, local = 100L, dimensions = 100L)
+    sizes = c(clean = 200L, local = 100L, dimensions = 100L)
   ),
   marginal = list(
     designs = "slopes_12", check = check_marginal,
-    sizes = c(clean = 300L, local = 100L)
+    sizes = c(clean = 200L, local = 100L)
   ),
   raters = list(
     designs = names(rating_designs), check = check_ratings,
-    sizes = c(clean = 300L, local = 100L)
+    sizes = c(clean = 200L, local = 100L)
   ),
   stan = list(
     designs = rasch_designs, check = check_posterior,

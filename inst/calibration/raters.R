@@ -1,13 +1,13 @@
-# Ratings for the study of rater Q3: 100 persons, 6 raters and some criteria.
+# Ratings for the study of rater Q3: 60 persons, 6 raters and some criteria.
 
 rating_designs <- list(
-  raters_binary_3 = list(n_criteria = 3L, n_categories = 2L),
+  raters_binary_5 = list(n_criteria = 5L, n_categories = 2L),
   raters_polytomous_2 = list(n_criteria = 2L, n_categories = 4L),
-  raters_polytomous_6 = list(n_criteria = 6L, n_categories = 4L),
   raters_missing_3 = list(n_criteria = 3L, n_categories = 4L, missing = 0.2)
 )
 
 n_raters <- 6L
+n_rater_iterations <- 39L
 
 # Each rater and criterion is one item of simulate_responses(), whose shared
 # steps and additive locations make it a many-facet rating scale model. Under
@@ -21,7 +21,7 @@ rating_data <- function(design, condition, number) {
   )
   shared <- which(cells$Rater %in% 3:4 & condition == "local")
   long <- simulate_responses(
-    100L, nrow(cells), design$n_categories,
+    60L, nrow(cells), design$n_categories,
     locations = (cells$Rater - 3.5) / 5 + cells$Criterion / design$n_criteria -
       0.5,
     missing = if (is.null(design$missing)) 0 else design$missing,
@@ -36,7 +36,7 @@ check_raters <- function(ratings, method) {
     ratings, "Person", c("Rater", "Criterion"), "Score",
     method = method
   )
-  pairs <- q3_statistic(fit, iterations = n_iterations)$pairs
+  pairs <- q3_statistic(fit, iterations = n_rater_iterations)$pairs
   tally(
     paste("rater Q3,", method), pairs$Level1 == "3" & pairs$Level2 == "4",
     "p_adj" = pairs$PAdj <= level, "|Q3| > 0.2" = pairs$YenFlag
