@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstddef>
-#include <type_traits>
 #include <vector>
 
 #include "core/buffer.h"
@@ -52,8 +51,8 @@ class ByCategory {
   int common_count() const { return common_count_; }
 
   // Calls visit(item, its first position in data(), its number of categories).
-  // For the usual scales that number is a compile-time constant, which lets the
-  // compiler unroll the loops over categories.
+  // For the usual scales `visit` is inlined with that number as a constant, so
+  // the compiler can unroll the loops over categories.
   template <class Visit>
   void for_each_item(Visit visit) const {
     switch (common_count_) {
@@ -74,9 +73,9 @@ class ByCategory {
 
  private:
   template <int kCount, class Visit>
-  void visit_alike(Visit& visit) const {
+  [[gnu::flatten]] void visit_alike(Visit& visit) const {
     for (int i = 0, n = n_items(); i < n; ++i) {
-      visit(i, i * kCount, std::integral_constant<int, kCount>());
+      visit(i, i * kCount, kCount);
     }
   }
 
@@ -87,8 +86,8 @@ class ByCategory {
 
 // The category into which the uniform `u` falls, given the running sums of the
 // categories' weights. A category of weight 0 is never the answer.
-template <class Real, class Count>
-inline Real category_at(const Real* running_sums, Count n_categories, Real u) {
+template <class Real>
+inline Real category_at(const Real* running_sums, int n_categories, Real u) {
   const Real target = u * running_sums[n_categories - 1];
   Real category = 0.0;
 #pragma GCC unroll 4

@@ -100,7 +100,7 @@ class TotalTable {
   template <class Stream>
   void sample(int total, Stream& random, Real* categories) {
     Real remaining = static_cast<double>(total);
-    items_->for_each_item([&](int i, int, auto n_categories) {
+    items_->for_each_item([&](int i, int, int n_categories) {
       categories[i] = category_at(running_sums(i, n_categories, remaining),
                                   n_categories, Real(random.uniform()));
       remaining -= categories[i];
@@ -114,8 +114,7 @@ class TotalTable {
 
   // The running sums of the weights of an item's categories, given the score
   // that remains. They are valid until the next call.
-  template <class Count>
-  const Real* running_sums(int item, Count n_categories, Real remaining) {
+  const Real* running_sums(int item, int n_categories, Real remaining) {
     const Real* p = (*items_)[item];
     const int origin = levels_[item + 1].origin;
     Real sum = 0.0;

@@ -132,7 +132,7 @@ class Assessor {
     const Vec* all = probabilities.data();
     Vec* means = person_.mean.data();
     Vec* variances = person_.variance.data();
-    probabilities.for_each_item([=](int i, int first, auto n_categories) {
+    probabilities.for_each_item([=](int i, int first, int n_categories) {
       const Vec* p = all + first;
       Vec mean = p[1];
 #pragma GCC unroll 3
@@ -166,7 +166,7 @@ class Assessor {
     Vec* running_sums = running_sums_.data();
     Vec* replicate = person_.replicate.data();
     person_.model.for_each_item(
-        [=](int i, int first, auto n_categories) mutable {
+        [=](int i, int first, int n_categories) mutable {
           running_sums[0] = all[first];
 #pragma GCC unroll 4
           for (int k = 1; k < n_categories; ++k) {

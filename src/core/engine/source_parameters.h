@@ -41,7 +41,7 @@ class ParameterSource final : public Source {
     const int first_row = layout_.start[p];
     if (multiplicative_ && !hurdle_.applies()) {
       Vec* out = probabilities.data();
-      return probabilities.for_each_item([&](int i, int first, auto count) {
+      return probabilities.for_each_item([&](int i, int first, int count) {
         by_products(first_row + i, count, out + first);
       });
     }
@@ -88,8 +88,7 @@ class ParameterSource final : public Source {
   }
 
   // exp(theta - b) = exp(theta) exp(-b), so no row needs an exp of its own.
-  template <class Count>
-  void by_products(int row, Count n_categories, Vec* out) const {
+  void by_products(int row, int n_categories, Vec* out) const {
     const Vec odds = mu_.exp_at(row, parameters_.data());
     const Vec* easiness = &parameters_[first_threshold_[row]];
     Vec weight = 1.0;

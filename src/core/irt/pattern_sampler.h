@@ -32,7 +32,7 @@ class PatternSampler {
       const auto [low, high] = table.remaining_scores(i);
       origins_.push_back(static_cast<int>(cuts_.size()) - low * n_cuts);
       for (int remaining = low; remaining <= high; ++remaining) {
-        const double* sums = table.running_sums(i, n_categories, remaining);
+        const double* sums = table.running_sums(i, n_cuts + 1, remaining);
         for (int k = 0; k < n_cuts; ++k) {
           cuts_.push_back(sums[k] / sums[n_cuts]);
         }
