@@ -53,7 +53,8 @@ largest_rhat <- function(index, most = 100L) {
   between <- unlist(lapply(blocks, function(block) {
     share_between(gather_draws(index, ids, block), halves)
   }))
-  suspects <- union(utils::head(variables, most), utils::head(order(-between), most))
+  first <- utils::head(variables, most)
+  suspects <- union(first, order(-between)[first])
   rhats <- apply(gather_draws(index, ids, suspects), 2L, function(draws) {
     rstan::Rhat(matrix(draws, ncol = n_chains))
   })

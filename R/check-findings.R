@@ -11,7 +11,8 @@ new_findings <- function(check, unit, effect, p, z, finding) {
 
 collect_findings <- function(results) {
   whole <- unit_findings(results)
-  parts <- do.call(rbind, Map(part_findings, results$parts, names(results$parts)))
+  parts <- Map(part_findings, results$parts, names(results$parts))
+  parts <- do.call(rbind, parts)
   located <- paste(whole$check, whole$unit) %in% paste(parts$check, parts$unit)
   findings <- rbind(
     whole[!located, ], parts, person_findings(results$persons),
@@ -75,8 +76,8 @@ item_findings <- function(items) {
   new_findings(
     "item fit", found$item, effect, found$p_adj, abs(effect) / sd,
     sprintf(
-      "%s %s is %s than the model allows: infit is %.2f where %.2f is expected.",
-      unit_name(items), found$item,
+      "%s is %s than the model allows: infit is %.2f where %.2f is expected.",
+      sprintf("%s %s", unit_name(items), found$item),
       ifelse(effect > 0, "noisier", "more predictable"), found$infit,
       found$infit_rep
     )

@@ -102,10 +102,8 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
     missing <- if (anyNA(split$fit$responses$scores)) "use" else "drop"
     results$martin_lof <- run_martin_lof(model, iterations, missing, execution)
   }
-  new_check(
-    results, describe_rows(paste0("a fit (", model_title(fit), ")"), source$rows),
-    convergence_caution(fit$converged)
-  )
+  input <- describe_rows(sprintf("a fit (%s)", model_title(fit)), source$rows)
+  new_check(results, input, convergence_caution(fit$converged))
 }
 
 #' @rdname check_irt
@@ -206,7 +204,7 @@ describe_draws <- function(x) {
     return("posterior draws")
   }
   family <- x$formula$family
-  name <- if (is.null(family)) "two responses" else family$name %||% family$family
+  name <- family$name %||% family$family %||% "two responses"
   sprintf("a brms fit (%s)", name)
 }
 

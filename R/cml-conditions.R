@@ -6,8 +6,7 @@ abort_ill_conditioned <- function(message, .envir = parent.frame()) {
 
 # Fischer's (1981) condition: however the items are split in two, someone could
 # have moved a point from either part to the other.
-check_connected <- function(scores) {
-  items <- colnames(scores)
+check_connected <- function(scores, items) {
   answered <- !is.na(scores)
   linked <- reach_items(answered, answered)
   if (!all(linked)) {
@@ -51,13 +50,12 @@ reach_items <- function(from, to) {
 }
 
 check_categories_inform <- function(scale, counts, items) {
-  lost <- is.finite(scale$log_weights) & counts == 0
-  if (any(lost)) {
-    categories <- scale_categories(scale)
+  is_lost <- is.finite(scale$log_weights) & counts == 0
+  lost <- lapply(scale_categories(scale), `[`, is_lost)
+  if (length(lost$item) > 0L) {
     abort_ill_conditioned(c(
       "The data are ill-conditioned: only persons with an extreme total, or a
-       single response, chose
-       {name_categories(items[categories$item[lost]], categories$score[lost])}.",
+       single response, chose {name_categories(items[lost$item], lost$score)}.",
       i = "Merge each such category with its neighbour, or leave out the item."
     ))
   }
@@ -69,19 +67,23 @@ name_categories <- function(items, scores) {
 
 # No standard error of real data comes near 100 logits.
 check_determined <- function(scale, covariance, items) {
-  if (max(diag(covariance)) < 100^2) {
-    return()
+  if (max(diag(covariance)) >= 100^2) {
+    abort_ill_conditioned(c(
+      "The data are ill-conditioned: the thresholds of
+       {.val {some_of(items[drifting_items(scale, covariance)])}} have no finite
+       estimate.",
+      i = "Merge their rare categories, leave these items out, or add persons."
+    ))
   }
+}
+
+# The items whose steps move most along the least determined direction.
+drifting_items <- function(scale, covariance) {
   used <- which(is.finite(scale$log_weights))
   categories <- lapply(scale_categories(scale), `[`, used)
   loose <- covariance[used, which.max(diag(covariance))]
   within <- diff(categories$item) == 0L
   drift <- (diff(loose) / diff(categories$score))[within]
   drift <- abs(drift - stats::median(drift))
-  adrift <- categories$item[-1L][within][drift >= max(drift) / 2]
-  abort_ill_conditioned(c(
-    "The data are ill-conditioned: the thresholds of
-     {.val {some_of(items[unique(adrift)])}} have no finite estimate.",
-    i = "Merge their rare categories, leave these items out, or add persons."
-  ))
+  unique(categories$item[-1L][within][drift >= max(drift) / 2])
 }

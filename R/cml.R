@@ -63,7 +63,7 @@ estimate_rasch <- function(responses) {
     "Fit the items in parts."
   )
   items <- colnames(responses$scores)
-  check_connected(responses$scores)
+  check_connected(responses$scores, items)
   layout <- conditional_layout(responses)
   fit <- cpp_fit_cml(layout, scale)
   check_categories_inform(scale, fit$counts, items)
@@ -95,7 +95,8 @@ end_categories <- function(scale) {
 weight_covariance <- function(scale, information) {
   ends <- end_categories(scale)
   free <- is.finite(scale$log_weights)
-  free[c(ends$bottom, ends$top[which.max(diag(information)[ends$top])])] <- FALSE
+  anchor <- ends$top[which.max(diag(information)[ends$top])]
+  free[c(ends$bottom, anchor)] <- FALSE
   ridge <- diag(1e-12 * max(information, 1), sum(free))
   covariance <- matrix(0, length(free), length(free))
   covariance[free, free] <- chol2inv(chol(information[free, free] + ridge))

@@ -32,7 +32,8 @@ run_statistics <- function(source, statistics, method, execution) {
   outputs <- lapply(chunks$outputs, stack_chunks)
   if (!is.null(opened$observed)) {
     shared$fixed <- NULL
-    once <- check_possible(call_with(run_block, c(shared, opened$observed)), source)
+    once <- call_with(run_block, c(shared, opened$observed))
+    check_possible(once, source)
     outputs <- Map(with_observed, once$outputs, outputs[names(specs)])
   }
   warn_unusable(chunks$unusable, length(source$ids))

@@ -137,14 +137,17 @@ scan_probabilities <- function(epred, used = TRUE, draw_ids = NULL,
   scan <- cpp_scan_probabilities(epred, ncol(epred))
   row <- which(scan$bad_draw >= 0L & used)[1L]
   if (!is.na(row)) {
-    draw <- scan$bad_draw[row] + 1L
-    abort_irt(c(
-      "{what} must hold probabilities, but for draw {(draw_ids[draw]) %||% draw}
-       and row {row} it has {signif(values_at(epred, draw, row), 4)}.",
-      i = "They must lie from 0 to 1, and sum to 1 over the categories."
-    ))
+    abort_improbable(epred, scan$bad_draw[row] + 1L, row, draw_ids, what)
   }
   scan
+}
+
+abort_improbable <- function(epred, draw, row, draw_ids, what) {
+  abort_irt(c(
+    "{what} must hold probabilities, but for draw {(draw_ids[draw]) %||% draw}
+     and row {row} it has {signif(values_at(epred, draw, row), 4)}.",
+    i = "They must lie from 0 to 1, and sum to 1 over the categories."
+  ))
 }
 
 values_at <- function(epred, draw, row) {

@@ -117,7 +117,8 @@ item_fit_by_draw <- function(source, run) {
   n_draws <- length(source$ids)
   draws <- run$outputs$items
   table <- c(
-    list(item = rep(items, each = n_draws), draw = rep(source$ids, length(items))),
+    list(item = rep(items, each = n_draws)),
+    list(draw = rep(source$ids, length(items))),
     lapply(draws[mean_squares], per_draw, n_draws)
   )
   info <- run_info(source, run)

@@ -2,13 +2,13 @@
 #'
 #' A request beyond these limits is refused at once, with its size and a cure.
 #'
-#' | What | Limit | Cure |
-#' |---|---|---|
-#' | Values kept: pairs, cells or items times draws | 200 million | Lower `ndraws_use` or `iterations` |
-#' | Rows of a result with `summary = FALSE` | 50 million | The same, or `summary = TRUE` |
-#' | Items in Q3 | 3,000 | Check the items in parts |
-#' | Cells in a table of subscores | 5 million | Use fewer subscales |
-#' | Categories in a conditional fit | 10,000 | Fit the items in parts |
+#' * 200 million values kept, which are pairs, cells or items times draws. Lower
+#'   `ndraws_use` or `iterations`.
+#' * 50 million rows in a result with `summary = FALSE`. Do the same, or ask for
+#'   the summary.
+#' * 3,000 items in Q3. Check the items in parts.
+#' * 5 million cells in a table of subscores. Use fewer subscales.
+#' * 10,000 categories in a conditional fit. Fit the items in parts.
 #'
 #' Persons and responses have no limit but memory: draws are taken in chunks,
 #' and what is computed per person is added up as it goes.

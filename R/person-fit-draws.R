@@ -31,7 +31,10 @@ person_fit.brmsfit <- function(x, method = "conditional", alpha = 0.05,
     source, list(persons = person_fit_spec(source, summary)),
     check_method(method), execution(cores, future)
   )
-  if (summary) summarise_person_draws(source, run, alpha) else lz_by_draw(source, run)
+  if (!summary) {
+    return(lz_by_draw(source, run))
+  }
+  summarise_person_draws(source, run, alpha)
 }
 
 #' @rdname person_fit

@@ -99,7 +99,9 @@ draw_person_responses <- function(responses, person) {
       expand = ggplot2::expansion(add = 0.8)
     ) +
     ggplot2::labs(
-      title = paste("Responses of person", shorten_labels(as_text(person), 40L)),
+      title = paste(
+        "Responses of person", shorten_labels(as_text(person), 40L)
+      ),
       x = "Score",
       caption = "Open circles are expected scores. Flagged responses are more
 than two standard deviations away."

@@ -35,7 +35,7 @@ pair_section <- function(q3, where) {
      scale seem more reliable than it is: merge the two, drop one, or model what
      they share.",
     if (nrow(pairs) > 0L) autoplot(q3), min(4.5 + n_levels / 8, 8.5),
-    if (is.data.frame(q3)) q3[order(q3$p_adj), ] else pairs[order(pairs$p_adj), ]
+    pairs[order(pairs$p_adj), ]
   )
 }
 
@@ -45,7 +45,8 @@ item_section <- function(items, where) {
     "Infit compares the size of the residuals with what the model expects. Above
      the replicated range, responses are noisier than expected: look for unclear
      wording, a reversed key or another trait. Below it they are more
-     predictable, which often points to overlapping content and does less harm.",
+     predictable, which often points to overlapping content and does less
+     harm.",
     autoplot(items), min(2.5 + nrow(items) / 5, 13),
     items[order(items$p_adj, -abs(items$infit - items$infit_rep)), ]
   )
@@ -76,9 +77,9 @@ person_section <- function(persons) {
   worst <- persons[order(person_p(persons), persons$lz), ]
   new_section(
     "Person fit",
-    "lz says how probable a person's pattern of responses is, and low values mean
-     misfit: careless answers, guessing, or knowing some items beforehand. About
-     one person in twenty is flagged by chance. Look at the worst with
+    "lz says how probable a person's pattern of responses is, and low values
+     mean misfit: careless answers, guessing, or knowing some items beforehand.
+     About one person in twenty is flagged by chance. Look at the worst with
      `plot_person_responses()` before you decide anything about them.",
     autoplot(persons), 5, worst[c(columns, "flagged")]
   )

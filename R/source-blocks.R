@@ -38,7 +38,8 @@ open_brms_blocks <- function(model, layout) {
 realise_predictors <- function(block, ids, layout, settings) {
   prep <- ask_brms(prepare_fit(block$fit))
   block$fit <- NULL
-  block$parameters <- check_finite_draws(prep$thres[["thres"]], ids, "threshold")
+  thresholds <- prep$thres[["thres"]]
+  block$parameters <- check_finite_draws(thresholds, ids, "threshold")
   for (dpar in varying_dpars(prep)) {
     values <- predict_dpar(prep, dpar, inverse_link = dpar == "disc")
     block[[dpar]] <- list(values = check_finite_draws(values, ids, "predictor"))

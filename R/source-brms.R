@@ -162,7 +162,8 @@ coding_from_predictions <- function(fit, index, prep, response) {
   if (any(score < 0L | score >= n_categories_of(epred))) {
     abort_irt(c(
       "The responses run from {min(response)} to {max(response)}, but the
-       family's {.fn posterior_epred} gives {n_categories_of(epred)} categories.",
+       family's {.fn posterior_epred} gives {n_categories_of(epred)}
+       categories.",
       i = "It must return an array of draws x rows x category probabilities."
     ), class = "irtcheck_family_error")
   }

@@ -148,7 +148,10 @@ subscore_result <- function(source, run, subscales, rules, summary = TRUE) {
 
 summarise_cells <- function(cells, draws, rules, bootstrap) {
   replicates <- draws[["residual_rep"]] %||% (NA_real_ * draws$residual)
-  figures <- compare_draws(draws$residual, replicates, quantiles = c(.025, .975))
+  figures <- compare_draws(
+    draws$residual, replicates,
+    quantiles = c(0.025, 0.975)
+  )
   cells$residual <- figures$observed
   cells$flagged <- !is.na(cells$residual) &
     abs(cells$residual) > rules$flag_threshold

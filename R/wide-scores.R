@@ -118,16 +118,20 @@ check_shared_levels <- function(columns) {
   scales <- scales[!duplicated(scales)]
   for (name in names(scales)) {
     for (other in names(scales)) {
-      position <- match(scales[[name]], scales[[other]])
-      moved <- position != seq_along(position)
-      if (!anyNA(position) && !is.unsorted(position) && any(moved)) {
-        abort_irt(c(
-          "{.val {scales[[name]][moved][1L]}} would score lower in column
-           {.val {name}} than in {.val {other}}, which has more levels.",
-          i = "Give both the same levels, or convert them to their scores."
-        ), class = "irtcheck_score_error")
-      }
+      check_same_scores(scales[[name]], scales[[other]], name, other)
     }
+  }
+}
+
+check_same_scores <- function(levels, other_levels, name, other) {
+  position <- match(levels, other_levels)
+  moved <- position != seq_along(position)
+  if (!anyNA(position) && !is.unsorted(position) && any(moved)) {
+    abort_irt(c(
+      "{.val {levels[moved][1L]}} would score lower in column {.val {name}} than
+       in {.val {other}}, which has more levels.",
+      i = "Give both the same levels, or convert them to their scores."
+    ), class = "irtcheck_score_error")
   }
 }
 

@@ -7,15 +7,15 @@
 A request beyond these limits is refused at once, with its size and a cure.
 }
 \details{
-\tabular{lll}{
-   What \tab Limit \tab Cure \cr
-   Values kept: pairs, cells or items times draws \tab 200 million \tab Lower \code{ndraws_use} or \code{iterations} \cr
-   Rows of a result with \code{summary = FALSE} \tab 50 million \tab The same, or \code{summary = TRUE} \cr
-   Items in Q3 \tab 3,000 \tab Check the items in parts \cr
-   Cells in a table of subscores \tab 5 million \tab Use fewer subscales \cr
-   Categories in a conditional fit \tab 10,000 \tab Fit the items in parts \cr
+\itemize{
+\item 200 million values kept, which are pairs, cells or items times draws. Lower
+\code{ndraws_use} or \code{iterations}.
+\item 50 million rows in a result with \code{summary = FALSE}. Do the same, or ask for
+the summary.
+\item 3,000 items in Q3. Check the items in parts.
+\item 5 million cells in a table of subscores. Use fewer subscales.
+\item 10,000 categories in a conditional fit. Fit the items in parts.
 }
-
 
 Persons and responses have no limit but memory: draws are taken in chunks,
 and what is computed per person is added up as it goes.

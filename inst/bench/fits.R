@@ -22,7 +22,8 @@ to_long <- function(wide) {
 
 simulated_long <- function(n_persons, n_items, top) {
   set.seed(1)
-  logits <- outer(stats::rnorm(n_persons), seq(-1, 1, length.out = n_items), "-")
+  locations <- seq(-1, 1, length.out = n_items)
+  logits <- outer(stats::rnorm(n_persons), locations, "-")
   wide <- matrix(stats::rbinom(logits, top, stats::plogis(logits)), n_persons)
   to_long(`colnames<-`(wide, sprintf("I%03d", seq_len(n_items))))
 }

@@ -35,12 +35,15 @@ sources <- function() {
   for (method in c("theta", "conditional")) {
     cat("Seconds for 1,000 x 30 and 4,000 draws,", method, "\n")
     print(sapply(inputs, function(x) {
-      sapply(statistics, function(f) seconds(function() f(x, method = method), 1L))
+      sapply(statistics, function(statistic) {
+        seconds(function() statistic(x, method = method), 1L)
+      })
     }))
   }
   memory <- peak_megabytes(function() q3_statistic(inputs$arrays))
   cat(sprintf("Q3 on 1,440 MB of arrays: %.0f MB more\n", memory))
-  cat(sprintf("2PL: %.0f%% of the time in brms\n", share_in_brms(inputs$blocks)))
+  share <- share_in_brms(inputs$blocks)
+  cat(sprintf("2PL: %.0f%% of the time in brms\n", share))
 }
 
 # R's profiler cannot see the engine's threads, so the calls to brms are timed.
@@ -72,7 +75,8 @@ peak_rate <- function(lanes) {
        V s[12], a = V{} + x;
        for (int j = 0; j < 12; ++j) s[j] = a * double(j);
        for (long i = 0; i < n; ++i) {
-         _Pragma("GCC unroll 12") for (int j = 0; j < 12; ++j) s[j] = s[j] * a + a;
+         _Pragma("GCC unroll 12")
+         for (int j = 0; j < 12; ++j) s[j] = s[j] * a + a;
        }
        for (int j = 1; j < 12; ++j) s[0] += s[j];
        return s[0][0];
@@ -95,7 +99,7 @@ peak <- function() {
   rate <- 2 * choose(60, 2) * 5000 * 1000 / kernel
   best <- peak_rate(max(core$cpp_available_lanes()))
   cat(sprintf(
-    "Q3 kernel at 60 items: %.1f of %.1f billion multiply-adds a second, %.0f%%\n",
+    "Q3 kernel, 60 items: %.1f of %.1f billion multiply-adds/s, %.0f%%\n",
     rate / 1e9, best / 1e9, 100 * rate / best
   ))
 }

@@ -20,10 +20,7 @@ cached <- function(path, code) {
 }
 
 compile_model <- function(file) {
-  # Debian's BH package is empty, and leaves Boost to the system.
-  if (!nzchar(system.file("include", "boost", package = "BH"))) {
-    rstan::rstan_options(boost_lib = "/usr/include")
-  }
+  source("tools/stan-setup.R")
   rstan::stan_model(file)
 }
 

@@ -27,7 +27,9 @@ test_that("planted faults are found, strongest first, on one screen", {
   findings <- check$findings
   expect_named(findings, c("check", "part", "unit", "effect", "p", "finding"))
   expect_false(is.unsorted(findings$p))
-  expect_identical(findings$effect[findings$unit == "item2 : item5"], check$q3$q3_diff[1L])
+  expect_identical(
+    findings$effect[findings$unit == "item2 : item5"], check$q3$q3_diff[1L]
+  )
   expect_match(findings$finding[findings$unit == "item8"], "noisier")
   printed <- capture.output(print(check))
   expect_lte(length(printed), 24L)
@@ -59,13 +61,16 @@ test_that("a second dimension is found, also in part of the items", {
 
 test_that("aberrant persons are one finding, by name or by number", {
   persons <- function(p) {
-    table <- list(person = seq_along(p), lz = qnorm(p), p = p, flagged = p <= 0.05)
+    table <- list(
+      person = seq_along(p), lz = qnorm(p), p = p, flagged = p <= 0.05
+    )
     person_findings(new_result(table, "irtcheck_person_fit"))
   }
   expect_null(persons(ppoints(200)))
   named <- persons(c(ppoints(200), 1e-5, 1e-6))
   expect_identical(c(named$unit, named$effect), c("202, 201", "2"))
-  expect_match(persons(c(ppoints(200), rep(0.04, 20)))$finding, "30 of 220.* 11")
+  excess <- persons(c(ppoints(200), rep(0.04, 20)))
+  expect_match(excess$finding, "30 of 220.* 11")
 })
 
 test_that("marginal fits, ratings and hurdle models are checked", {
@@ -78,7 +83,10 @@ test_that("marginal fits, ratings and hurdle models are checked", {
   expect_output(print(check), "slopes absorb")
 
   long <- faulty(format = "long")
-  fit <- fit_mfrm(long[long$id <= 150, ], "id", "item", "response", model = "PCM", step_facet = "item")
+  fit <- fit_mfrm(
+    long[long$id <= 150, ], "id", "item", "response",
+    model = "PCM", step_facet = "item"
+  )
   check <- seeded(check_irt(fit, facet = "item", iterations = 200))
   expect_match(check$findings$finding, "levels item2 and item5", all = FALSE)
 
@@ -93,7 +101,9 @@ test_that("marginal fits, ratings and hurdle models are checked", {
 test_that("a finding in a part of a hurdle model replaces that in the whole", {
   found <- seeded(check_irt(faulty(), iterations = 200))
   clean <- seeded(check_irt(wide_data(), iterations = 200))
-  found$parts <- list(hurdle = clean, pcm = list(q3 = found$q3, items = clean$items))
+  found$parts <- list(
+    hurdle = clean, pcm = list(q3 = found$q3, items = clean$items)
+  )
   findings <- collect_findings(found)
   expect_identical(findings$part[findings$unit == "item2 : item5"], "pcm")
   expect_identical(findings$part[findings$unit == "item8"], NA_character_)
@@ -106,7 +116,8 @@ test_that("few draws, chains that disagree and approximations are warned of", {
   expect_output(print(check), "Caution: With only 20 draws")
   stuck <- fit
   person <- grep("^r_id\\[150,", names(fit$fit@sim$samples[[1L]]))
-  stuck$fit@sim$samples[[1L]][[person]] <- fit$fit@sim$samples[[1L]][[person]] + 1
+  stuck$fit@sim$samples[[1L]][[person]] <-
+    fit$fit@sim$samples[[1L]][[person]] + 1
   draws <- as.matrix(stuck, variable = "r_id[150,Intercept]")
   rhat <- rstan::Rhat(matrix(draws, ncol = 2L))
   expect_warning(check_irt(stuck), sprintf("R-hat up to %.2f", rhat))

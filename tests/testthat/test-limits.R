@@ -6,7 +6,9 @@ test_that("requests beyond the limits are refused with size and cure", {
     rows <- seq_len(n_items)
     irt_draws(matrix(0.5, n_draws, n_items), NULL, rows %% 2, 0 * rows, rows)
   }
-  refused(q3_statistic(items(1000, 401)), "499,500 pairs.*200,299,500.*ndraws_use")
+  refused(
+    q3_statistic(items(1000, 401)), "499,500 pairs.*200,299,500.*ndraws_use"
+  )
   refused(q3_statistic(items(1000, 101), summary = FALSE), "50,449,500")
   refused(q3_statistic(items(3001, 1)), "3,001.*item_var")
   refused(q3_statistic(wide_data(), iterations = 1e8), "iterations")

@@ -45,7 +45,9 @@ test_that("a replicate with an empty category is fitted", {
   model <- martin_lof_model(fit_irt(scores), list(1:3, 4:6))
   withr::local_seed(1)
   settings <- engine_settings(TRUE, execution())
-  replicates <- draw_given_totals(model$scales[[1L]], 1:50, model$layout, settings)
+  replicates <- draw_given_totals(
+    model$scales[[1L]], 1:50, model$layout, settings
+  )
   statistics <- martin_lof_replicates(model, 1:50, settings, execution())
   expect_false(anyNA(statistics))
   empty <- which(apply(replicates, 1L, max) == 1)

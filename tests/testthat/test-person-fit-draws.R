@@ -9,7 +9,8 @@ oracle_lz <- function(draws, method, scores = NULL) {
       all$p <- exp(all$log_lik)
     }
     given <- if (is.null(scores)) draws$rows$score[rows] else scores[draw, rows]
-    deviations <- c(sum(log(own[cbind(seq_along(rows), given + 1)])), all$log_lik) -
+    observed <- sum(log(own[cbind(seq_along(rows), given + 1)]))
+    deviations <- c(observed, all$log_lik) -
       sum(all$p * all$log_lik)
     if (length(all$p) > 1L) {
       lz[draw, draws$rows$person[rows[1L]]] <<-

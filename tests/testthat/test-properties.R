@@ -12,7 +12,8 @@ quietly <- function(code) suppressWarnings(suppressMessages(code))
 
 test_that("the engine equals plain R for any shape, at every width", {
   for (seed in 1:24) {
-    withr::local_options(irtcheck.lanes = rep_len(cpp_available_lanes(), 24)[seed])
+    lanes <- rep_len(cpp_available_lanes(), 24)[seed]
+    withr::local_options(irtcheck.lanes = lanes)
     draws <- random_arrays(random_design(seed), 1L + seed %% 5L, sd = 2, seed)
     method <- if (seed %% 4L < 2L) "theta" else "conditional"
     q3 <- quietly(q3_statistic(draws, method = method, summary = FALSE))

@@ -29,7 +29,8 @@ test_that("the summary is the plain one of the draws", {
   q3 <- q3_statistic(draws)
   expect_named(q3, c(
     "item_1", "item_2", "q3_obs", "q3_rep", "q3_diff", "ppp",
-    paste0(rep(c("q3_obs", "q3_diff"), each = 4), c("_q025", "_q975", "_q005", "_q995")),
+    paste0("q3_obs_q", c("025", "975", "005", "995")),
+    paste0("q3_diff_q", c("025", "975", "005", "995")),
     "n", "p_adj"
   ))
   expect_false(is.unsorted(-q3$q3_diff))
@@ -44,7 +45,8 @@ test_that("the summary is the plain one of the draws", {
     quantiles(observed - replicated), 30,
     (colSums(outer(largest, z, ">=")) + 1) / 21
   )
-  expect_close(as.matrix(q3[order(q3$item_1, q3$item_2), -(1:2)]), expected, 1e-8)
+  by_pair <- q3[order(q3$item_1, q3$item_2), -(1:2)]
+  expect_close(as.matrix(by_pair), expected, 1e-8)
 })
 
 test_that("several rows for one item are averaged, with one message", {
@@ -105,7 +107,9 @@ test_that("each bootstrap replicate is the Q3 of its own refit", {
   scores <- wide_data(150)
   fit <- fit_irt(scores)
   source <- bootstrap_source(fit, "conditional", 3L)
-  rows <- withr::with_seed(1, engine_rows(method = "conditional", source = source))
+  rows <- withr::with_seed(
+    1, engine_rows(method = "conditional", source = source)
+  )
   q3 <- withr::with_seed(1, q3_statistic(fit, 3, summary = FALSE))
   replicate <- matrix(rows$score_rep[3L, ], 150, byrow = TRUE)
   expect_identical(rowSums(replicate), rowSums(scores))
@@ -145,7 +149,10 @@ test_that("q3_post() takes either form, filtered or read back", {
   long <- q3_statistic(draws, summary = FALSE)
   post <- q3_post(wide)
   expect_named(post, c("summary", "hdi", "plot"))
-  expect_equal(unname(post$summary[-1]), unname(wide[c(1:6, 16)]), ignore_attr = TRUE)
+  expect_equal(
+    unname(post$summary[-1]), unname(wide[c(1:6, 16)]),
+    ignore_attr = TRUE
+  )
   expect_equal(q3_post(long)[1:2], post[1:2])
   expect_equal(q3_post(as.data.frame(as.list(long)))[1:2], post[1:2])
   for (form in list(wide, unserialize(serialize(long, NULL)))) {

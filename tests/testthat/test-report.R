@@ -26,13 +26,15 @@ test_that("the report is one file, findings first, with labels as typed", {
   expect_identical(irt_report(odd_check(), file, title = "<u> & *y*"), file)
   html <- read_html(file)
   expect_match(html, paste0(
-    "&lt;u&gt; &amp; \\*y\\*.*Findings.*Items &lt;b&gt; and a\\|b are locally.*",
+    "&lt;u&gt; &amp; \\*y\\*.*Findings.*",
+    "Items &lt;b&gt; and a\\|b are locally.*",
     "Local dependence.*Item fit.*Dimensions.*Person fit"
   ))
   for (label in as_html_text(odd_labels)) {
     expect_match(html, paste0(">", label, "</td>"), fixed = TRUE)
   }
-  expect_no_match(html, "<b>|<i>|<u>|<em>|(src|href)=\"(?!data:|#)", perl = TRUE)
+  expect_no_match(html, "<b>|<i>|<u>|<em>")
+  expect_no_match(html, "(src|href)=\"(?!data:|#)", perl = TRUE)
   expect_length(gregexpr("src=\"data:image/png", html)[[1L]], 4L)
 })
 

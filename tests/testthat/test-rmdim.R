@@ -3,7 +3,10 @@ halves <- list(1:2, 3:5)
 test_that("the data frame is that of subscore_residuals()", {
   scores <- wide_data(missing = 0.02)
   expect_message(
-    cells <- RMdimMartinLofResiduals(scores, halves, "dataframe", 1, min_expected = 1),
+    cells <- RMdimMartinLofResiduals(
+      scores, halves, "dataframe", 1,
+      min_expected = 1
+    ),
     "Left out"
   )
   native <- subscore_residuals(

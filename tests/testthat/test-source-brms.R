@@ -26,7 +26,8 @@ test_that("labels come back as written, in the order of their levels", {
   expect_q3_matches(fit, "parameters", item = "question", person = "who")
   q3 <- q3_statistic(fit, question, who, ndraws_use = 1, summary = FALSE)
   expect_identical(rbind(q3$item_1, q3$item_2), utils::combn(items, 2))
-  expect_identical(source_of(fit, "question", "who")$rows$persons, unique(data$who))
+  persons <- source_of(fit, "question", "who")$rows$persons
+  expect_identical(persons, unique(data$who))
 })
 
 test_that("numeric labels are not written as powers of ten", {

@@ -47,7 +47,8 @@ test_that("draws match enumeration, in and outside the Rasch family", {
 
 test_that("ppp compares absolute residuals, with ties counting half", {
   run <- function(...) {
-    withr::with_seed(1, subscore_residuals(random_arrays(), list(1:2, 3:4), ...))
+    withr::local_seed(1)
+    subscore_residuals(random_arrays(), list(1:2, 3:4), ...)
   }
   long <- run(summary = FALSE)
   gap <- matrix(round(abs(long$residual) - abs(long$residual_rep), 10), 6L)

@@ -47,6 +47,7 @@ test_that("a cluster gives identical results, and its loss is an error", {
 test_that("a chunk holds its own draws and no fit", {
   source <- source_of(pcm_fit(n_draws = 50))
   opened <- source$open(source_layout(source, FALSE), execution(future = TRUE))
-  expect_identical(lapply(opened$fetch(1:16), dim), list(parameters = c(16L, 38L)))
+  sent <- opened$fetch(1:16)
+  expect_identical(lapply(sent, dim), list(parameters = c(16L, 38L)))
   expect_lt(length(serialize(opened$fixed, NULL)), 5000)
 })

@@ -19,7 +19,7 @@ check_case <- function(case, fit) {
     expect_gt(sum(shared), 0)
   }
   if (case %in% c("hurdle_acat", "hurdle_factor")) {
-    expect_close(rowSums(log_lik(fit)), stan_log_likelihood(fit), 1e-8)
+    expect_close(rowSums(brms::log_lik(fit)), stan_log_likelihood(fit), 1e-8)
   }
   if (case == "hurdle_acat") check_recovery(fit, attr(fit, "truth"))
 }
