@@ -45,6 +45,7 @@ hidden_columns <- function(x) {
 }
 
 print_notes <- function(notes) {
+  notes <- gsub("\\s+", " ", notes)
   writeLines(strwrap(notes, width = getOption("width"), exdent = 2L))
 }
 

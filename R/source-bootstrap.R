@@ -52,6 +52,8 @@ weights_block <- function(scale, n_draws, log_weights = NULL) {
 draw_given_totals <- function(scale, ids, layout, settings) {
   specs <- list(rows = rows_spec("score_rep", length(layout$score)))
   block <- weights_block(scale, length(ids))
+  # Neighbouring replicates share cache lines, so a task takes several.
+  settings$draws_per_task <- length(ids) %/% 8L
   run_block(block, ids, layout, specs, settings)$outputs$rows$score_rep
 }
 

@@ -9,14 +9,29 @@
 namespace irt::cml {
 namespace {
 
-std::vector<int> in_layout_order(const Layout& layout,
-                                 MatrixSpan<const double> scores,
-                                 std::size_t data_set) {
-  std::vector<int> ordered(layout.input_row.size());
-  for (std::size_t row = 0; row < ordered.size(); ++row) {
-    ordered[row] = static_cast<int>(scores(data_set, layout.input_row[row]));
-  }
-  return ordered;
+// Calls work(i, row i of `scores` in the layout's order, cancellation) for each
+// data set. A task takes up to eight, which share their cache lines.
+template <class Work>
+void for_each_data_set(const Layout& layout, MatrixSpan<const double> scores,
+                       const Threads& threads, Work work) {
+  const std::size_t n_sets = scores.n_rows();
+  const std::size_t n_rows = layout.input_row.size();
+  const std::size_t size = std::clamp<std::size_t>(n_sets / 32, 1, 8);
+  const auto run_task = [&](std::size_t task, const Cancellation& stop) {
+    const std::size_t first = task * size;
+    const std::size_t n = std::min(size, n_sets - first);
+    std::vector<int> ordered(n * n_rows);
+    for (std::size_t row = 0; row < n_rows; ++row) {
+      const double* column = scores.column(layout.input_row[row]) + first;
+      for (std::size_t i = 0; i < n; ++i) {
+        ordered[i * n_rows + row] = static_cast<int>(column[i]);
+      }
+    }
+    for (std::size_t i = 0; i < n; ++i) {
+      work(first + i, Span<const int>(&ordered[i * n_rows], n_rows), stop);
+    }
+  };
+  threads.for_each((n_sets + size - 1) / size, run_task);
 }
 
 double log_likelihood(const Scale& scale, Span<const int> scores,
@@ -65,13 +80,14 @@ double saturated(const Layout& layout, const std::vector<Scale>& scales,
 void refit(const Layout& layout, const Scale& scale,
            MatrixSpan<const double> scores, MatrixSpan<double> log_weights,
            const Threads& threads) {
-  threads.for_each(scores.n_rows(), [&](std::size_t i, const auto& stop) {
-    const Counts counts = scale.count(in_layout_order(layout, scores, i));
-    const Fit result = fit(scale, counts, stop);
+  const auto refit_one = [&](std::size_t i, Span<const int> data,
+                             const Cancellation& stop) {
+    const Fit result = fit(scale, scale.count(data), stop);
     for (std::size_t j = 0; j < log_weights.n_cols(); ++j) {
       log_weights(i, j) = result.converged ? result.log_weights.data()[j] : NAN;
     }
-  });
+  };
+  for_each_data_set(layout, scores, threads, refit_one);
 }
 
 std::vector<double> martin_lof(const Layout& layout,
@@ -79,15 +95,16 @@ std::vector<double> martin_lof(const Layout& layout,
                                MatrixSpan<const double> scores,
                                const Threads& threads) {
   std::vector<double> statistics(scores.n_rows());
-  threads.for_each(scores.n_rows(), [&](std::size_t i, const auto& stop) {
-    const std::vector<int> data = in_layout_order(layout, scores, i);
+  const auto compute = [&](std::size_t i, Span<const int> data,
+                           const Cancellation& stop) {
     double gain =
         saturated(layout, scales, data) - log_likelihood(scales[0], data, stop);
     for (std::size_t d = 1; d < scales.size(); ++d) {
       gain += log_likelihood(scales[d], data, stop);
     }
     statistics[i] = 2.0 * gain;
-  });
+  };
+  for_each_data_set(layout, scores, threads, compute);
   return statistics;
 }
 

@@ -6,57 +6,43 @@
 #include <utility>
 
 namespace irt::cml {
-namespace {
-
-std::vector<ScoreGroup> tally(std::vector<std::pair<int, int>>& persons) {
-  std::sort(persons.begin(), persons.end());
-  std::vector<ScoreGroup> groups;
-  for (std::size_t p = 0; p < persons.size(); ++p) {
-    if (p == 0 || persons[p] != persons[p - 1]) {
-      groups.push_back({persons[p].first, persons[p].second, 0.0});
-    }
-    groups.back().n_persons += 1.0;
-  }
-  return groups;
-}
-
-}  // namespace
 
 Scale::Scale(const Layout& layout, const Fields& fields)
-    : layout_(layout),
-      step_(fields.matrices["step"]),
-      position_(layout.n_items, -1) {
+    : layout_(layout), step_(fields.matrices["step"]) {
   const Span<const int> items = fields.integers["items"];
   const Span<const int> n_categories = fields.integers["n_categories"];
+  std::vector<int> position(layout.n_items, -1);
   for (std::size_t i = 0; i < items.size(); ++i) {
-    position_[items[i]] = static_cast<int>(i);
+    position[items[i]] = static_cast<int>(i);
     start_.add_item(n_categories[i]);
   }
   std::copy_n(fields.reals["log_weights"].begin(), start_.size(),
               start_.data());
-
-  std::map<std::vector<int>, int> known;
-  int set = 0;
-  for (int p = 0; p < layout.n_persons(); ++p) {
-    if (p == 0 || layout.pattern[p] != layout.pattern[p - 1]) {
-      const auto [entry, is_new] = known.emplace(answered_by(p), known.size());
-      set = entry->second;
-      if (is_new) {
-        sets_.push_back(with_range(entry->first));
-      }
-    }
-    set_of_person_.push_back(set);
-  }
+  find_patterns(position);
 }
 
-std::vector<int> Scale::answered_by(int p) const {
-  std::vector<int> items;
-  for (int row = layout_.start[p]; row < layout_.start[p + 1]; ++row) {
-    if (position_[layout_.item[row]] >= 0) {
-      items.push_back(position_[layout_.item[row]]);
+// `position` has each of the layout's items' place in the scale, or -1.
+void Scale::find_patterns(const std::vector<int>& position) {
+  std::map<std::vector<int>, int> known;
+  for (int p = 0; p < layout_.n_persons(); ++p) {
+    if (p == 0 || layout_.pattern[p] != layout_.pattern[p - 1]) {
+      std::vector<int> items;
+      std::vector<Entry> entries;
+      for (int row = 0; row < layout_.n_rows(p); ++row) {
+        const int item = position[layout_.item[layout_.start[p] + row]];
+        if (item >= 0) {
+          items.push_back(item);
+          entries.push_back({row, start_.starts()[item]});
+        }
+      }
+      const auto [set, is_new] = known.emplace(items, known.size());
+      if (is_new) {
+        sets_.push_back(with_range(items));
+      }
+      patterns_.push_back({set->second, std::move(entries)});
     }
+    pattern_of_person_.push_back(static_cast<int>(patterns_.size()) - 1);
   }
-  return items;
 }
 
 Scale::ItemSet Scale::with_range(const std::vector<int>& items) const {
@@ -76,35 +62,37 @@ Scale::ItemSet Scale::with_range(const std::vector<int>& items) const {
   return set;
 }
 
-int Scale::subscore(int p, Span<const int> scores) const {
-  int sum = 0;
-  for (int row = layout_.start[p]; row < layout_.start[p + 1]; ++row) {
-    sum += position_[layout_.item[row]] >= 0 ? scores[row] : 0;
-  }
-  return sum;
-}
-
 Counts Scale::count(Span<const int> scores) const {
-  Counts counts;
-  counts.categories.shape_like(start_);
-  std::fill_n(counts.categories.data(), start_.size(), 0.0);
-  std::vector<std::pair<int, int>> persons;
+  // For each item set, a place for every total.
+  std::vector<std::size_t> origin{0};
+  for (const ItemSet& set : sets_) {
+    origin.push_back(origin.back() + set.highest_total);
+  }
+  std::vector<int> n_persons(origin.back());
+  std::vector<int> n_chosen(start_.size());
   for (int p = 0; p < layout_.n_persons(); ++p) {
-    const ItemSet& set = sets_[set_of_person_[p]];
+    const Pattern& pattern = patterns_[pattern_of_person_[p]];
+    const ItemSet& set = sets_[pattern.item_set];
     const int total = subscore(p, scores);
-    if (set.items.size() < 2 || total <= set.lowest_total ||
-        total >= set.highest_total) {
-      continue;
-    }
-    persons.emplace_back(set_of_person_[p], total);
-    for (int row = layout_.start[p]; row < layout_.start[p + 1]; ++row) {
-      const int item = position_[layout_.item[row]];
-      if (item >= 0) {
-        counts.categories[item][scores[row]] += 1.0;
+    if (set.items.size() > 1 && total > set.lowest_total &&
+        total < set.highest_total) {
+      ++n_persons[origin[pattern.item_set] + total];
+      const int* own = &scores[layout_.start[p]];
+      for (const Entry& entry : pattern.entries) {
+        ++n_chosen[entry.category + own[entry.row]];
       }
     }
   }
-  counts.groups = tally(persons);
+  Counts counts;
+  counts.categories.shape_like(start_);
+  std::copy(n_chosen.begin(), n_chosen.end(), counts.categories.data());
+  for (int set = 0; set < static_cast<int>(sets_.size()); ++set) {
+    for (int total = 0; total < sets_[set].highest_total; ++total) {
+      if (const double n = n_persons[origin[set] + total]; n > 0.0) {
+        counts.groups.push_back({set, total, n});
+      }
+    }
+  }
   return counts;
 }
 

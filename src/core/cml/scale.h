@@ -43,7 +43,14 @@ class Scale {
   MatrixSpan<const double> step() const { return step_; }
 
   // The sum of person p's scores on this scale.
-  int subscore(int p, Span<const int> scores) const;
+  int subscore(int p, Span<const int> scores) const {
+    const int* own = &scores[layout_.start[p]];
+    int sum = 0;
+    for (const Entry& entry : patterns_[pattern_of_person_[p]].entries) {
+      sum += own[entry.row];
+    }
+    return sum;
+  }
 
  private:
   struct ItemSet {
@@ -52,15 +59,27 @@ class Scale {
     int highest_total = 0;
   };
 
-  std::vector<int> answered_by(int p) const;
+  // Where an item's row stands among a person's, and its first category.
+  struct Entry {
+    int row;
+    int category;
+  };
+
+  // What the persons of one pattern of the layout answered on this scale.
+  struct Pattern {
+    int item_set;
+    std::vector<Entry> entries;
+  };
+
   ItemSet with_range(const std::vector<int>& items) const;
+  void find_patterns(const std::vector<int>& position);
 
   const Layout& layout_;
   MatrixSpan<const double> step_;
   Weights start_;
-  std::vector<int> position_;  // In the scale, by item of the layout; or -1.
   std::vector<ItemSet> sets_;
-  std::vector<int> set_of_person_;
+  std::vector<Pattern> patterns_;
+  std::vector<int> pattern_of_person_;
 };
 
 }  // namespace irt::cml
