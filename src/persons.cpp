@@ -108,11 +108,11 @@ Rcpp::NumericMatrix cpp_score_moments(const Rcpp::List& items, double theta) {
   const irt::ItemSet known = irt::as_items(items);
   const std::vector<irt::Curve> curves = known.curves(theta);
   Rcpp::NumericMatrix result = missing_matrix(known.size(), 2);
-  for (int i = 0; i < known.size(); ++i) {
+  const irt::MatrixSpan<double> out = irt::writable(result);
+  for (int i = 0; i < static_cast<int>(out.n_rows()); ++i) {
     const irt::Curve* at = &curves[known.first_cell(i)];
     const double expected = known[i].expected_score(at);
-    write_row(irt::writable(result), i,
-              {expected, known[i].score_variance(at, expected)});
+    write_row(out, i, {expected, known[i].score_variance(at, expected)});
   }
   return result;
 }

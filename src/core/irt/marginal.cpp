@@ -21,6 +21,7 @@ constexpr std::size_t kMemory = 30;
 constexpr double kLongestStep = 1.5;
 constexpr int kMostHalvings = 30;
 
+// NOLINTNEXTLINE(bugprone-exception-escape): Armadillo's moves may allocate.
 struct Point {
   arma::vec values;
   double log_likelihood = 0.0;
@@ -122,6 +123,7 @@ class Surface {
 };
 
 // A past step, and the fall in the gradient along it.
+// NOLINTNEXTLINE(bugprone-exception-escape): as for Point.
 struct Secant {
   arma::vec step;
   arma::vec fall;
