@@ -5,6 +5,8 @@ ability_methods <- c("WL", "ML", "BM", "EAP")
 # The likelihood of an all-correct pattern has no maximum, so ML needs limits.
 standard_limits <- c(-4, 4)
 
+search_nodes <- 241L
+
 # How to estimate. The core searches between `lowest` and `highest`: these are
 # the `limits` of ML and BM, but WL is followed past them if need be.
 ability_rule <- function(method, items, mu = 0, sigma = 1,
@@ -16,8 +18,23 @@ ability_rule <- function(method, items, mu = 0, sigma = 1,
   )
   list(
     method = method, mu = mu, sigma = sigma,
-    lowest = range[1L], highest = range[2L]
+    lowest = range[1L], highest = range[2L],
+    n_nodes = if (method == "EAP") eap_nodes(items, sigma) else search_nodes
   )
+}
+
+# Evenly spaced nodes integrate well if they are no further apart than two
+# thirds of the narrowest posterior's SD, so a wide prior needs many.
+eap_nodes <- function(items, sigma) {
+  range <- informative_range(items, margin = 0)
+  theta <- seq(range[1L], range[2L], length.out = 41L)
+  precision <- max(cpp_test_information(items, theta)) + 1 / sigma^2
+  n_nodes <- max(ceiling(21 * sigma * sqrt(precision)), search_nodes)
+  if (n_nodes > 1e4) {
+    abort_irt("A prior with {.arg sigma} of {sigma} is too wide to integrate
+               over. Narrow it, or use {.val WL}.")
+  }
+  as.integer(n_nodes)
 }
 
 # The thresholds' range, widened by `margin` logits. Flat items have far-off

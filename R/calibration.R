@@ -1,11 +1,13 @@
 # All that it takes to score persons, wherever the items came from: the
 # item_set(), the population's `mu` and `sigma`, the `limits` of ML and BM, and
 # whether person fit is `conditional` on the total.
-new_calibration <- function(items, conditional = FALSE, mu = 0, sigma = 1) {
-  # Rasch logits have no standard spread, so the limits follow the items.
+new_calibration <- function(items, conditional = FALSE, mu = 0, sigma = 1,
+                            given = FALSE) {
+  # Rasch logits have no standard spread, and known items may lie anywhere, so
+  # the limits follow the items.
   limits <- range(
     mu + sigma * standard_limits,
-    if (conditional) informative_range(items, margin = 4)
+    if (conditional || given) informative_range(items, 2 + 2 * conditional)
   )
   list(
     items = items, conditional = conditional, mu = mu, sigma = sigma,
@@ -30,7 +32,11 @@ fit_calibration <- function(fit, ...) {
 
 # `theta` and `se` of the persons of an irt_fit.
 fit_abilities <- function(fit, method = "WL", mu = 0, sigma = 1, cores = 1L) {
-  calibration <- fit_calibration(fit, mu, sigma)
+  calibration <- if (method == "ML") {
+    fit_calibration(fit)
+  } else {
+    fit_calibration(fit, mu, sigma)
+  }
   estimate_abilities(
     fit$responses$scores, calibration$items,
     calibrated_rule(calibration, method), cores
@@ -58,7 +64,7 @@ given_calibration <- function(items, model, responses) {
   items <- items_from_table(table, identical(model, "grm"), "items")
   model <- model %||% implied_model(items)
   check_items_suit(items, model)
-  new_calibration(items, model == "rasch")
+  new_calibration(items, model == "rasch", given = TRUE)
 }
 
 borrowed_calibration <- function(fit, model, columns) {
@@ -72,6 +78,26 @@ borrowed_calibration <- function(fit, model, columns) {
   rows <- read_item_table(positions, columns, "items")[, 1L]
   calibration$items <- subset_items(calibration$items, rows)
   calibration
+}
+
+# The responses to the items of a fit that was made on other respondents.
+responses_for_fit <- function(responses, fit) {
+  scores <- responses$scores
+  if (isTRUE(fit$responses$shifted) && min(scores, Inf, na.rm = TRUE) > 0L) {
+    abort_irt(c(
+      "The fit shifted its scores to start at 0, and these responses, which hold
+       no 0, may count from 1 too. Known items never shift them.",
+      i = "Subtract 1 from every score in both tables, and fit again."
+    ), class = "irtcheck_score_error")
+  }
+  left_out <- colnames(scores) %in%
+    setdiff(fit$responses$column_names, colnames(fit$responses$scores))
+  if (any(left_out) && !all(left_out)) {
+    inform_irt("Left out {.val {some_of(colnames(scores)[left_out])}}, as the
+                fit did.")
+    responses <- keep_items(responses, !left_out)
+  }
+  responses
 }
 
 implied_model <- function(items) {

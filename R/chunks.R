@@ -14,10 +14,12 @@ draw_seed <- function() {
   sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
 }
 
-# Splits `ids` into chunks of about 64 MB, in whole vectors of lanes.
+# Splits `ids` into chunks of about 64 MB, in whole vectors of lanes. Where
+# the fewest that fill those would pass 256 MB, memory counts for more.
 split_into_chunks <- function(ids, bytes_each, most = 256L) {
   most <- getOption("irtcheck.chunk_size", most)
-  size <- min(most, max(16, 16 * floor(2^26 / bytes_each / 16)))
+  fewest <- min(16, max(2, 2^floor(log2(2^28 / bytes_each))))
+  size <- min(most, max(fewest, 16 * floor(2^26 / bytes_each / 16)))
   unname(split(ids, ceiling(seq_along(ids) / size)))
 }
 
@@ -30,12 +32,14 @@ split_into_chunks <- function(ids, bytes_each, most = 256L) {
 run_chunks <- function(chunks, prepare, work, execution, label,
                        fold = append_result, state = NULL) {
   progress <- cli::cli_progress_bar(label, total = length(chunks))
-  run_batch <- if (execution$future) run_on_workers else run_here
   batch_size <- if (execution$future) chunks_per_future * worker_count() else 1L
   for (batch in split(chunks, ceiling(seq_along(chunks) / batch_size))) {
-    for (result in run_batch(batch, prepare, work)) {
-      state <- fold(state, result)
+    results <- if (execution$future) {
+      run_on_workers(batch, prepare, work, execution$exports)
+    } else {
+      run_here(batch, prepare, work)
     }
+    for (result in results) state <- fold(state, result)
     cli::cli_progress_update(length(batch), id = progress)
   }
   state

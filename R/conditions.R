@@ -34,6 +34,12 @@ some_of <- function(labels, most = 8L) {
   cli::cli_vec(as.character(labels), list("vec-trunc" = most))
 }
 
+# The same for plain text.
+list_labels <- function(labels, most = 6L) {
+  shown <- toString(utils::head(labels, most))
+  if (length(labels) > most) paste0(shown, ", ...") else shown
+}
+
 big_number <- function(x) {
   format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 }

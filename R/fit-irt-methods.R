@@ -8,14 +8,14 @@
 #'   * `"ML"`: maximum likelihood. It stays within -4 and 4, where perfect
 #'     patterns end up. For `"rasch"` these limits widen to 4 beyond the
 #'     outermost thresholds.
-#'   * `"BM"`: the posterior mode, within the same limits.
+#'   * `"BM"`: the posterior mode, within 4 `sigma` of `mu`, or as far as
+#'     `"ML"` goes for `"rasch"`.
 #'   * `"EAP"`: the posterior mean.
 #'
 #'   Where there are several maxima, as under the 3PL, the highest is taken.
 #' @param mu,sigma Numbers: the mean and standard deviation of the normal prior
-#'   of `"BM"` and `"EAP"`, whose limits are `mu` and 4 `sigma` to either side.
-#'   The defaults are the population of a marginal fit. A `"rasch"` fit assumes
-#'   none, so choose them to suit your persons.
+#'   of `"BM"` and `"EAP"`. The defaults are the population of a marginal fit. A
+#'   `"rasch"` fit assumes none, so choose them to suit your persons.
 #' @param ... Must be empty.
 #' @return A tibble. For items: `item`, the slope `a`, the thresholds (`b`, or
 #'   `b1`, `b2`, ...), the 3PL's asymptote `c`, and the standard errors of those

@@ -106,7 +106,7 @@ without_constant_items <- function(responses) {
     return(responses)
   }
   inform_irt("Left out {.val {some_of(names(which(constant)))}}, on which
-              everyone has the same score.")
+              no two persons differ.")
   keep_items(responses, !constant)
 }
 

@@ -6,9 +6,9 @@
 #'
 #' @param model A `brmsfit` on long data, or an [irt_draws()].
 #' @param criterion A vectorised function of `y` and `p` that returns one number
-#'   for each. `y` holds responses as the model codes them (0 and 1 for binary
-#'   items, and from 1 for an ordinal family). `p` is the probability of 1 for
-#'   binary items, and otherwise that of the category `y`.
+#'   for each, and draws no random numbers. `y` holds responses as the model
+#'   codes them. Where those are 0 and 1, `p` is the probability of 1. Otherwise
+#'   (as for every ordinal family) it is that of the category `y`.
 #' @param group The variable to sum by, as a bare name or a string: any variable
 #'   of a `brmsfit`'s data, and `item` or `person` for [irt_draws()].
 #' @inheritParams draws_input
@@ -31,7 +31,11 @@ fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
   groups <- model_groups(model, source, rlang::enquo(group))
   check_long_result(length(groups$labels), source)
   statistics <- list(sums = criterion_spec(source, criterion, groups$code))
-  run <- run_statistics(source, statistics, "theta", execution(cores, future))
+  execution <- execution(cores, future)
+  if (future && rlang::is_closure(criterion)) {
+    execution$exports <- find_exports(criterion)
+  }
+  run <- run_statistics(source, statistics, "theta", execution)
   n_draws <- length(source$ids)
   sums <- lapply(run$outputs$sums, per_draw, n_draws)
   table <- list(
@@ -57,6 +61,10 @@ model_groups <- function(model, source, group) {
     list(item = item, person = person, id = person)
   }
   name <- model_variable(data, group, "group")
+  if (name %in% c("draw", "crit", "crit_rep", "crit_diff")) {
+    abort_irt("{.arg group} cannot be {.val {name}}, which names another column
+               of the result. Rename that variable.")
+  }
   labels <- sort(unique(data[[name]][!is.na(rows$score)]))
   list(
     name = name, labels = plain_labels(labels),

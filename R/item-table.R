@@ -75,6 +75,11 @@ match_item_rows <- function(labels, columns, arg) {
       i = "Name every row after its item, or remove the row names."
     ))
   }
+  has_names <- !identical(columns, item_names(NULL, length(columns)))
+  if (!is.null(labels) && has_names && all(is.na(rows))) {
+    inform_irt("No row of {.arg {arg}} is named after a column of the responses,
+                so they were matched by position.")
+  }
   seq_along(columns)
 }
 
@@ -101,10 +106,14 @@ items_from_table <- function(table, graded, arg) {
   )
 }
 
+is_error_column <- function(names) {
+  grepl("^se($|[_.])|[_.]se$", names, ignore.case = TRUE)
+}
+
 check_parameter_names <- function(names, arg) {
   steps <- sprintf("b%d", seq_len(sum(grepl("^b[0-9]+$", names))))
   unknown <- setdiff(names, c("a", "b", "c", "g", "u", steps))
-  unknown <- unknown[!grepl("^se($|_)|_se$", unknown)]
+  unknown <- unknown[!is_error_column(unknown)]
   if (length(unknown) > 0L || !any(c("b", "b1") %in% names)) {
     abort_irt(c(
       "{.arg {arg}} must have the columns {.field a, b, c} or

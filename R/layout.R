@@ -26,10 +26,12 @@ labelled_rows <- function(score, person, item, top, bottom = 0L) {
 
 # as.character() would write 100000 as 1e+05.
 as_text <- function(labels) {
-  if (is.double(labels) && !is.object(labels)) {
-    return(trimws(formatC(labels, format = "fg", digits = 15L)))
+  text <- as.character(labels)
+  if (rlang::is_bare_double(labels)) {
+    whole <- which(labels == trunc(labels))
+    text[whole] <- sprintf("%.0f", labels[whole])
   }
-  as.character(labels)
+  text
 }
 
 wide_to_rows <- function(responses) {

@@ -30,6 +30,36 @@ resample <- function(x, size = length(x)) {
   x[sample.int(length(x), size, replace = TRUE)]
 }
 
+# The result with other item parameters to simulate from, if any are given.
+with_items <- function(result, table, model) {
+  if (is.null(table)) {
+    return(result)
+  }
+  model <- if (result$PFStatistic == "lzpoly") {
+    check_choice(model %||% result$IRT.PModel, polytomous_models, "IRT.PModel")
+  } else {
+    check_binary_model(model, table)
+  }
+  responses <- read_lz_responses(result$Matrix, result$Ncat)
+  attr(result, "info")$scoring[c("items", "table", "item_draws")] <-
+    c(read_lz_items(table, model, result$Ncat, responses), list(NULL))
+  result
+}
+
+# Likewise for the abilities, and the way to estimate them.
+with_abilities <- function(result, theta, method, mu, sigma) {
+  scoring <- result_info(result)$scoring
+  if (scoring$statistic == "lzstar") check_not_eap(method, "Ability.PModel")
+  attr(result, "info")$scoring[c("method", "mu", "sigma")] <- list(
+    check_choice(method %||% scoring$method, lzpoly_methods, "Ability.PModel"),
+    check_number(mu %||% scoring$mu, arg = "mu"),
+    check_prior_sd(sigma %||% scoring$sigma, "sigma")
+  )
+  result$Ability <- check_abilities(theta, nrow(result$Matrix)) %||%
+    result$Ability
+  result
+}
+
 # The statistic of `n` simulated respondents, each modelled on a real one.
 simulate_lz <- function(result, parametric, n) {
   scoring <- result_info(result)$scoring

@@ -3,6 +3,8 @@
 
 read_lz_items <- function(table, model, n_categories, responses) {
   table <- read_item_table(table, colnames(responses$scores), "IP")
+  errors <- which(is_error_column(colnames(table)))
+  if (length(errors) > 0L) table <- table[, -errors, drop = FALSE]
   table <- if (tolower(model) %in% binary_models) {
     binary_table(table)
   } else {
@@ -22,20 +24,17 @@ abort_table_width <- function(table, wanted, columns) {
   ), class = "irtcheck_size_error")
 }
 
-# The columns go by position, unless their names say otherwise.
 binary_table <- function(table) {
+  if (identical(parameter_names(table), "b")) table <- cbind(a = 1, table)
+  if (identical(sort(parameter_names(table)), c("a", "b"))) {
+    table <- cbind(table, c = 0)
+  }
   if (!ncol(table) %in% 3:4) {
     abort_table_width(
       table, 3L, "the discrimination, the difficulty and the lower asymptote"
     )
   }
-  places <- c(
-    a = 1, b = 2, c = 3, g = 3, u = 4, Dscrmn = 1, Dffclt = 2, Gussng = 3
-  )[colnames(table)]
-  if (setequal(places, seq_len(ncol(table)))) {
-    table <- table[, order(places), drop = FALSE]
-  }
-  colnames(table) <- c("a", "b", "c", "u")[seq_len(ncol(table))]
+  table <- arrange_columns(table, c("a", "b", "c", "u")[seq_len(ncol(table))])
   if (ncol(table) == 4L && all(table[, "u"] %in% 1)) {
     table <- table[, 1:3, drop = FALSE]
   }
@@ -43,16 +42,37 @@ binary_table <- function(table) {
 }
 
 polytomous_table <- function(table, n_categories) {
+  steps <- paste0("b", seq_len(n_categories - 1L))
+  if (setequal(parameter_names(table), steps)) table <- cbind(table, a = 1)
   if (ncol(table) != n_categories) {
     abort_table_width(
       table, n_categories, "the Ncat - 1 thresholds and then the slope"
     )
   }
-  if (identical(colnames(table)[1L], "a")) {
-    table <- table[, c(2:n_categories, 1L), drop = FALSE]
+  arrange_columns(table, c(steps, "a"))
+}
+
+# The columns' names, in our terms where they are those of ltm, mirt or the
+# textbooks.
+parameter_names <- function(table) {
+  names <- tolower(colnames(table) %||% character(ncol(table)))
+  ours <- c(
+    dscrmn = "a", discrimination = "a", slope = "a", dffclt = "b",
+    difficulty = "b", g = "c", gussng = "c", guess = "c", guessing = "c"
+  )[names]
+  unname(ifelse(is.na(ours), names, ours))
+}
+
+# Columns with a known name go where it says, and the rest by their order.
+arrange_columns <- function(table, wanted) {
+  names <- parameter_names(table)
+  repeated <- intersect(wanted, names[duplicated(names)])
+  if (length(repeated) > 0L) {
+    abort_irt("{.arg IP} has several columns for {.field {repeated}}.")
   }
-  colnames(table) <- c(paste0("b", seq_len(n_categories - 1L)), "a")
-  table
+  columns <- match(wanted, names)
+  columns[is.na(columns)] <- which(!names %in% wanted)
+  `colnames<-`(table[, columns, drop = FALSE], wanted)
 }
 
 # An item that nobody answered needs no parameters.
@@ -69,7 +89,8 @@ with_stand_ins <- function(table, scores) {
 fit_lz_items <- function(responses, model, n_categories, uncertain) {
   check_several_persons(responses$scores, "IP")
   counts <- category_counts(responses$scores, n_categories)
-  check_counts_from_zero(counts)
+  used <- which(colSums(counts) > 0L) - 1L
+  if (length(used) > 1L) check_lowest_is_zero(used[1L])
   fitted <- without_constant_items(responses)
   name_unused_categories(fitted)
   varying <- responses$columns %in% fitted$columns
@@ -83,16 +104,6 @@ fit_lz_items <- function(responses, model, n_categories, uncertain) {
     items = items, table = table,
     item_draws = if (uncertain) lapply(draw_items(scores, fit, 20L), restore)
   )
-}
-
-check_counts_from_zero <- function(counts) {
-  used <- which(colSums(counts) > 0L) - 1L
-  if (length(used) > 1L && used[1L] > 0L) {
-    abort_irt(c(
-      "Scores must count from 0, but the lowest in the table is {used[1L]}.",
-      i = "Subtract {used[1L]} from every score."
-    ))
-  }
 }
 
 # Puts back the items that the fit left out, each certain of its one score.

@@ -11,6 +11,8 @@
 #'   `"NonParametric"` draws each response from those of the respondents with
 #'   the same total.
 #' @param Nreps Whole number of respondents to simulate.
+#' @param IP,IRT.PModel,Ability,Ability.PModel,mu,sigma As in [lz()], to
+#'   simulate and score with; `NULL` takes those of the result.
 #' @param Blvl Number: the share of them at or below the cutoff.
 #' @param Breps,CIlvl The whole number of bootstrap samples, and the coverage,
 #'   of the cutoff's interval.
@@ -38,6 +40,8 @@
 # nolint start: object_name_linter.
 summary.irtcheck_lz <- function(object, cutoff.obj = NULL,
                                 ModelFit = "NonParametric", Nreps = 1000,
+                                IP = NULL, IRT.PModel = NULL, Ability = NULL,
+                                Ability.PModel = NULL, mu = NULL, sigma = NULL,
                                 Blvl = 0.05, Breps = 1000, CIlvl = 0.95,
                                 UDlvl = NA, ...) {
   check_no_dots(...)
@@ -49,8 +53,10 @@ summary.irtcheck_lz <- function(object, cutoff.obj = NULL,
     new_cutoff(values, check_number(UDlvl))
   } else {
     how <- check_choice(ModelFit, c("NonParametric", "Parametric"))
+    model <- with_items(object, IP, IRT.PModel)
+    model <- with_abilities(model, Ability, Ability.PModel, mu, sigma)
     bootstrap_cutoff(
-      values, simulate_lz(object, how == "Parametric", check_count(Nreps)),
+      values, simulate_lz(model, how == "Parametric", check_count(Nreps)),
       check_proportion(Blvl), check_count(Breps), check_proportion(CIlvl)
     )
   }

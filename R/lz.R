@@ -17,7 +17,9 @@
 #'   the answered items.
 #'
 #' Abilities that were not given are estimated again after imputation, as lz*
-#' requires. A row with no response stays `NA` under every method.
+#' requires. A row with no response stays `NA` under every method. `"Hotdeck"`
+#' and `"NPModel"` compare every incomplete row with every complete one, which
+#' takes minutes from about 200,000 respondents on.
 #'
 #' @section Differences from PerFit:
 #' * Under `"Pairwise"` PerFit 1.4.7 sums the likelihood over the answered
@@ -41,6 +43,8 @@
 #'   `a * (theta - b)`, with no 1.7. For binary items the columns are the
 #'   discrimination, difficulty and lower asymptote, or mirt's `a`, `b`, `g` and
 #'   `u`. For `lzpoly()` they are the `Ncat - 1` thresholds and then the slope.
+#'   Columns named `a`, `b`, `c`, `b1`, ... go by name, so `coef()` of a
+#'   [fit_irt()] serves too.
 #' @param IRT.PModel String: the model to fit if `IP` is `NULL`, by marginal
 #'   maximum likelihood. `"1PL"` (slopes of 1), `"2PL"` or `"3PL"`; for
 #'   `lzpoly()`, `"GRM"`, `"PCM"` or `"GPCM"`, which also says how to read `IP`.
@@ -82,7 +86,7 @@ lz <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE, IP = NULL,
                mu = 0, sigma = 1) {
   run_lz(
     "lz", matrix, 2L, NA.method, Save.MatImp, IP,
-    check_choice(IRT.PModel, toupper(binary_models)), Ability,
+    check_binary_model(IRT.PModel, IP), Ability,
     check_choice(Ability.PModel, ability_methods), mu, sigma
   )
 }
@@ -95,7 +99,7 @@ lzstar <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE,
   check_not_eap(Ability.PModel)
   run_lz(
     "lzstar", matrix, 2L, NA.method, Save.MatImp, IP,
-    check_choice(IRT.PModel, toupper(binary_models)), Ability,
+    check_binary_model(IRT.PModel, IP), Ability,
     check_choice(Ability.PModel, setdiff(ability_methods, "EAP")), mu, sigma
   )
 }
@@ -108,11 +112,20 @@ lzpoly <- function(matrix, Ncat, NA.method = "Pairwise", Save.MatImp = FALSE,
   if (missing(Ncat)) abort_irt("Give {.arg Ncat}, the number of categories.")
   run_lz(
     "lzpoly", matrix, check_count(Ncat, min = 2L), NA.method, Save.MatImp, IP,
-    check_choice(IRT.PModel, c("GRM", "PCM", "GPCM")), Ability,
-    check_choice(Ability.PModel, c(ability_methods, "EB", "MI")), mu, sigma
+    check_choice(IRT.PModel, polytomous_models), Ability,
+    check_choice(Ability.PModel, lzpoly_methods), mu, sigma
   )
 }
 # nolint end
+
+polytomous_models <- c("GRM", "PCM", "GPCM")
+lzpoly_methods <- c(ability_methods, "EB", "MI")
+
+# Results of known items have no model, and scripts hand that back.
+check_binary_model <- function(model, table) {
+  if (!is.null(table)) model <- model %||% "3PL"
+  check_choice(model, toupper(binary_models), "IRT.PModel")
+}
 
 run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
                    theta, method, mu, sigma) {
@@ -126,7 +139,8 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
   responses <- read_lz_responses(data, n_categories)
   scoring$theta <- check_abilities(theta, nrow(responses$scores))
   scoring <- c(scoring, if (is.null(table)) {
-    fit_lz_items(responses, model, n_categories, uncertain = method == "MI")
+    uncertain <- method == "MI" && is.null(theta)
+    fit_lz_items(responses, model, n_categories, uncertain)
   } else {
     read_lz_items(table, model, n_categories, responses)
   })

@@ -23,7 +23,7 @@ check_anchors <- function(anchors, facets) {
   }
   anchors <- unique(data.frame(
     Facet = as.character(anchors$Facet),
-    Level = trim_spaces(label_text(plain_labels(anchors$Level))),
+    Level = trim_spaces(as_text(plain_labels(anchors$Level))),
     Anchor = as.double(anchors$Anchor)
   ))
   unknown <- setdiff(anchors$Facet, facets)

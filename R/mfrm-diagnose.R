@@ -74,7 +74,7 @@ standardize_ratings <- function(residuals) {
 
 mean_square_table <- function(fit) {
   ratings <- fit$ratings
-  labels <- c(ratings$levels, list(Person = label_text(ratings$persons)))
+  labels <- c(ratings$levels, list(Person = as_text(ratings$persons)))
   parts <- Map(
     rating_mean_squares, list(observed_residuals(fit)),
     c(ratings$level, list(ratings$person)), lengths(labels)

@@ -33,11 +33,11 @@
 #' ratings$Score[ratings$Rater == "E"] <- sample(0:3, 150, replace = TRUE)
 #'
 #' fit <- fit_mfrm(ratings, "Person", c("Rater", "Criterion"), "Score")
-#' item_fit(fit, "Rater", iterations = 99)
+#' item_fit(fit, facet = "Rater", iterations = 99)
 #' person_fit(fit, iterations = 500)
 #' @export
-item_fit.mfrm_fit <- function(x, facet = "Rater", iterations = 1000,
-                              method = "conditional",
+item_fit.mfrm_fit <- function(x, method = "conditional", facet = "Rater",
+                              iterations = 1000,
                               cores = getOption("mc.cores", 1), future = FALSE,
                               ...) {
   check_no_dots(...)
@@ -87,7 +87,7 @@ level_fit_result <- function(fit, facet, replicates) {
   observed <- compute_on_ratings(
     level_fit_statistic(fit, facet), observed_residuals(fit)
   )
-  result <- summarise_item_fit(
+  summarise_item_fit(
     fit$ratings$levels[[facet]], as.integer(observed$n),
     list(
       infit = observed$infit, infit_rep = replicates$infit,
@@ -95,10 +95,4 @@ level_fit_result <- function(fit, facet, replicates) {
     ),
     c(refit_info(nrow(replicates$infit)), list(facet = facet))
   )
-  # A level may have few ratings, and then a long-tailed infit.
-  result$p_adj <- max_t_p(
-    observed$infit, replicates$infit,
-    two_sided = TRUE, pooled = TRUE
-  )
-  result
 }

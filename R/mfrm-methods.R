@@ -84,7 +84,7 @@ coef.irtcheck_mfrm <- function(object, ...) {
 as.data.frame.irtcheck_mfrm <- function(x, ...) {
   persons <- x$facets$person
   table <- data.frame(
-    Facet = "Person", Level = label_text(persons$Person), persons[-1L]
+    Facet = "Person", Level = as_text(persons$Person), persons[-1L]
   )
   rbind(table, x$facets$others[names(table)])
 }

@@ -13,6 +13,7 @@ mfrm_warnings <- function(fit) {
 mfrm_messages <- function(fit) {
   Filter(length, list(
     irtcheck_categories_message = categories_note(fit),
+    irtcheck_ranges_message = ranges_note(fit),
     irtcheck_extremes_message = extremes_note(fit)
   ))
 }
@@ -34,11 +35,6 @@ print_mfrm_notes <- function(notes) {
     print_notes(c(note[1L], sprintf("* %s", note[-1L])))
     cat("\n")
   }
-}
-
-list_labels <- function(labels, most = 6L) {
-  shown <- toString(utils::head(labels, most))
-  if (length(labels) > most) paste0(shown, ", ...") else shown
 }
 
 count_labels <- function(facet, labels) {
@@ -138,6 +134,32 @@ categories_note <- function(fit) {
   }
 }
 
+# A level's severity is the middle of its own steps, wherever on the scale these
+# lie, so a rater who gives only the top two scores can seem the most severe.
+ranges_note <- function(fit) {
+  if (fit$config$model != "PCM") {
+    return(NULL)
+  }
+  used <- fit$categories[fit$categories$Used > 0L, ]
+  ranges <- tapply(used$Score, factor(used$Level, unique(used$Level)), range)
+  ranges <- vapply(ranges, paste, "", collapse = " to ")
+  usual <- names(which.max(table(ranges)))
+  if (any(ranges != usual)) {
+    c(
+      sprintf(
+        "The estimates of %s cannot be compared across ranges of scores.",
+        fit$config$step_facet
+      ),
+      sprintf(
+        "Most levels span %s, but not %s.", usual,
+        list_labels(sprintf("%s (%s)", names(ranges), ranges)[ranges != usual])
+      ),
+      "Each estimate is the mean of the level's own thresholds. To compare
+       severities on one scale, use `model = \"RSM\"`."
+    )
+  }
+}
+
 extremes_note <- function(fit) {
   n_set_aside <- sum(!fit$rows$used)
   if (n_set_aside == 0L) {
@@ -147,7 +169,7 @@ extremes_note <- function(fit) {
   levels <- fit$facets$others[fit$facets$others$Extreme, ]
   extreme <- Filter(length, c(
     if (fit$config$method == "JML") {
-      list(Person = label_text(persons$Person[persons$Extreme]))
+      list(Person = as_text(persons$Person[persons$Extreme]))
     },
     split(levels$Level, factor(levels$Facet, unique(levels$Facet)))
   ))

@@ -40,7 +40,7 @@ wright_points <- function(fit, most_labels = 30L) {
   points <- data.frame(
     panel = factor(panel, unique(panel)),
     label = c(
-      label_text(persons$Person), levels$Level,
+      as_text(persons$Person), levels$Level,
       trimws(paste(steps[["Level"]], paste0(steps$From, "|", steps$To)))
     ),
     estimate = c(persons$Estimate, levels$Estimate, steps$Estimate)

@@ -108,9 +108,7 @@ reliability <- function(spread, error) {
 print_rounded <- function(table, most) {
   shown <- as.data.frame(utils::head(table, most))
   decimals <- vapply(shown, is.double, NA)
-  shown[decimals] <- lapply(shown[decimals], function(x) {
-    sprintf("%.3f", round(x, 3L) + 0) # Adding 0 turns -0 into 0.
-  })
+  shown[decimals] <- lapply(shown[decimals], format_fixed, 3L)
   print(shown, row.names = FALSE)
   if (nrow(table) > most) {
     cat(sprintf("... and %s more rows\n", big_number(nrow(table) - most)))

@@ -17,7 +17,7 @@ read_ratings <- function(data, person, facets, score, rating_min, rating_max) {
   })
   ratings <- list(
     persons = persons$labels,
-    levels = lapply(levels, function(x) label_text(x$labels)),
+    levels = lapply(levels, function(x) as_text(x$labels)),
     range = scores$range, person = persons$codes,
     level = lapply(levels, `[[`, "codes"), score = scores$values[scored]
   )
@@ -78,11 +78,6 @@ label_order <- function(labels, factor_levels) {
   order(labels)
 }
 
-trim_spaces <- function(text) {
-  valid <- validEnc(text)
-  replace(text, valid, trimws(text[valid], whitespace = "[\\h\\v]"))
-}
-
 # A blank label is missing. "NA" is not: it may be a rater's initials.
 trim_labels <- function(labels, name) {
   if (!is.character(labels)) {
@@ -96,16 +91,6 @@ trim_labels <- function(labels, name) {
                 those that then agree: {.val {some_of(changed)}}.")
   }
   trimmed
-}
-
-# as.character() would write the id 100000 as "1e+05".
-label_text <- function(labels) {
-  text <- as.character(labels)
-  if (rlang::is_bare_double(labels)) {
-    whole <- which(labels == trunc(labels))
-    text[whole] <- sprintf("%.0f", labels[whole])
-  }
-  text
 }
 
 note_missing_ratings <- function(scored) {

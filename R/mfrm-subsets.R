@@ -32,7 +32,7 @@ subsets_between <- function(first, second, used) {
     return(NULL)
   }
   members <- function(side, subset) {
-    unname(split(label_text(side$labels), factor(subset, seq_len(n))))
+    unname(split(as_text(side$labels), factor(subset, seq_len(n))))
   }
   subset_table(
     first$name, second$name, tabulate(subset[first$codes], n),

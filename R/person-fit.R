@@ -33,7 +33,8 @@
 #' item's last threshold. Without `a` the slopes are 1. Rows are matched to the
 #' responses by their names, or by a column `item`, or else by position. If
 #' `model` is not given, slopes of 1 with no asymptote mean `"rasch"`; other
-#' polytomous items need `"gpcm"` or `"grm"`.
+#' polytomous items need `"gpcm"` or `"grm"`. Scores must count from 0. ML and
+#' BM abilities may pass -4 and 4 where the items do.
 #'
 #' @param x A matrix or data frame of responses (see [wide_data]), a
 #'   [fit_irt()], or a one-dimensional mirt fit of Rasch, 2PL, 3PL, 4PL, graded
@@ -109,6 +110,9 @@ person_fit.default <- function(x, model = "rasch",
     return(assess_persons(fit$responses, fit_calibration(fit), settings))
   }
   responses <- read_responses(x, id, max_score, FALSE, fixed_items = TRUE)
+  if (inherits(items, "irt_fit")) {
+    responses <- responses_for_fit(responses, items)
+  }
   calibration <- given_calibration(items, if (stated) model, responses)
   check_possible_scores(responses, calibration$items)
   assess_persons(responses, calibration, settings)
@@ -203,9 +207,9 @@ note_discoveries <- function(x, most = 8L) {
   if (length(found) == 0L) {
     return(sprintf("Nobody has p_adj <= %g.", flag_level))
   }
-  worst <- x$person[utils::head(found[order(x$p_adj[found])], most)]
+  worst <- as_text(x$person[found[order(x$p_adj[found])]])
   sprintf(
-    "%s with p_adj <= %g: %s%s", big_number(length(found)), flag_level,
-    toString(worst), if (length(found) > most) ", ..." else "."
+    "%s with p_adj <= %g: %s", big_number(length(found)), flag_level,
+    list_labels(worst, most)
   )
 }

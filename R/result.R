@@ -78,14 +78,13 @@ is_flagged <- function(p, level = flag_level) {
 # "2 of 15 pairs have p_adj <= 0.05: ...", and what that rests on.
 note_flagged <- function(labels, p_adj, unit, info) {
   flagged <- labels[order(p_adj)][is_flagged(sort(p_adj, na.last = TRUE))]
-  listed <- c(utils::head(flagged, 5L), if (length(flagged) > 5L) "...")
   c(
     sprintf(
       "%d of %s %s%s %s p_adj <= %g%s", length(flagged),
       big_number(sum(!is.na(p_adj))), unit,
       if (sum(!is.na(p_adj)) == 1L) "" else "s",
       if (length(flagged) == 1L) "has" else "have", flag_level,
-      if (length(flagged) > 0L) paste0(": ", toString(listed)) else "."
+      if (length(flagged) > 0L) paste0(": ", list_labels(flagged, 5L)) else "."
     ),
     if (!is.null(info)) note_run(info)
   )

@@ -20,7 +20,7 @@ marginal_bootstrap <- function(fit, iterations) {
           options = refit_options(fit$options), ability_seed = draw_seed()
         ),
         fetch = function(ids) list(),
-        bytes_per_draw = 8 * (length(epred) + length(rows$score))
+        bytes_per_draw = 8 * (2 * length(epred) + length(rows$score))
       )
     }
   )

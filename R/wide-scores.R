@@ -51,11 +51,16 @@ without_user_missing <- function(column) {
   values
 }
 
-clean_text <- function(text) {
-  # Text in a wrong encoding stays as it is, to be refused by name.
+trim_spaces <- function(text) {
   valid <- validEnc(text)
-  text[valid] <- trimws(text[valid], whitespace = "[\\h\\v]")
-  text[!valid] <- iconv(text[!valid], to = "ASCII", sub = "byte")
+  replace(text, valid, trimws(text[valid], whitespace = "[\\h\\v]"))
+}
+
+# Text in a wrong encoding shows its bytes, to be refused by name.
+clean_text <- function(text) {
+  invalid <- !validEnc(text)
+  text[invalid] <- iconv(text[invalid], to = "ASCII", sub = "byte")
+  text <- trim_spaces(text)
   replace(text, text %in% c("", "NA", "NaN"), NA)
 }
 

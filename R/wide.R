@@ -40,7 +40,8 @@ NULL
 
 # The one reader of wide data. It returns `scores` (an integer matrix, from 0),
 # `persons`, each item's `max_score`, the items' `columns` in the table as
-# given, that table's `column_names`, and the `id_column` among them.
+# given, that table's `column_names`, the `id_column` among them, and whether
+# the scores were `shifted`.
 #
 # With `shift = FALSE` scores must count from 0 already. With `fixed_items`,
 # parameters define the items, and the caller checks the range against them.
@@ -52,10 +53,13 @@ read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
   positions <- setdiff(seq_along(columns), id_column)
   scores <- read_scores(columns[positions])
   check_score_range(scores, max_score, guess = !fixed_items)
+  shifted <- FALSE
   if (!fixed_items) {
     answered <- find_answered_columns(scores)
     positions <- positions[answered]
-    scores <- count_from_zero(scores[answered], shift)
+    scores <- scores[answered]
+    shifted <- needs_shift(scores, shift)
+    if (shifted) scores <- lapply(scores, `-`, 1L)
   }
   list(
     scores = bind_scores(scores),
@@ -63,7 +67,8 @@ read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
     max_score = vapply(scores, function(x) max(x, 0L, na.rm = TRUE), 1L),
     columns = positions,
     column_names = names(columns),
-    id_column = id_column
+    id_column = id_column,
+    shifted = shifted
   )
 }
 
@@ -109,19 +114,23 @@ find_answered_columns <- function(scores) {
   answered
 }
 
-count_from_zero <- function(scores, shift) {
+needs_shift <- function(scores, allowed) {
   lowest <- min(vapply(scores, min, 1L, na.rm = TRUE))
-  if (lowest > 0L && !shift) {
+  if (!allowed) check_lowest_is_zero(lowest)
+  if (lowest == 1L) {
+    inform_irt("The lowest score is 1, so all scores were shifted to start at
+                0.")
+  }
+  lowest == 1L
+}
+
+check_lowest_is_zero <- function(lowest) {
+  if (lowest > 0L) {
     abort_irt(c(
       "Scores must count from 0, but the lowest in the table is {lowest}.",
       i = "Subtract {lowest} from every score."
     ))
   }
-  if (lowest != 1L) {
-    return(scores)
-  }
-  inform_irt("The lowest score is 1, so all scores were shifted to start at 0.")
-  lapply(scores, `-`, 1L)
 }
 
 bind_scores <- function(scores) {

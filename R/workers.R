@@ -40,14 +40,21 @@ worker_count <- function() {
   min(future::nbrOfWorkers(), 64L)
 }
 
-run_on_workers <- function(batch, prepare, work) {
+# The global variables and packages that a user's function needs on a worker.
+find_exports <- function(fun) {
+  rlang::local_options(future.globals.maxSize = Inf)
+  found <- future::getGlobalsAndPackages(fun, envir = environment(fun))
+  list(globals = as.list(found$globals), packages = found$packages)
+}
+
+run_on_workers <- function(batch, prepare, work, exports) {
   # The limit on a future's size guards against globals captured by accident;
   # chunks are sent on purpose.
   rlang::local_options(future.globals.maxSize = Inf)
   worker <- ceiling(seq_along(batch) * worker_count() / length(batch))
   results <- tryCatch(
     future::value(lapply(unname(split(batch, worker)), function(chunks) {
-      start_future(pack_arguments(lapply(chunks, prepare)), work)
+      start_future(pack_arguments(lapply(chunks, prepare)), work, exports)
     })),
     FutureError = abort_lost_worker
   )
@@ -62,12 +69,14 @@ pack_arguments <- function(calls) {
   list(common = calls[[1L]][same], own = lapply(calls, `[`, !same))
 }
 
-start_future <- function(calls, work) {
+start_future <- function(calls, work, exports) {
   future::future(
-    quote(run(calls, work)),
+    quote(.run(.calls, .work)),
     substitute = FALSE, envir = new.env(parent = baseenv()),
-    globals = list(run = run_packed, calls = calls, work = work),
-    packages = "irtcheck", seed = NULL
+    globals = c(
+      list(.run = run_packed, .calls = calls, .work = work), exports$globals
+    ),
+    packages = c("irtcheck", exports$packages), seed = NULL
   )
 }
 

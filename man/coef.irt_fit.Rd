@@ -25,16 +25,16 @@ finite for every pattern.
 \item \code{"ML"}: maximum likelihood. It stays within -4 and 4, where perfect
 patterns end up. For \code{"rasch"} these limits widen to 4 beyond the
 outermost thresholds.
-\item \code{"BM"}: the posterior mode, within the same limits.
+\item \code{"BM"}: the posterior mode, within 4 \code{sigma} of \code{mu}, or as far as
+\code{"ML"} goes for \code{"rasch"}.
 \item \code{"EAP"}: the posterior mean.
 }
 
 Where there are several maxima, as under the 3PL, the highest is taken.}
 
 \item{mu, sigma}{Numbers: the mean and standard deviation of the normal prior
-of \code{"BM"} and \code{"EAP"}, whose limits are \code{mu} and 4 \code{sigma} to either side.
-The defaults are the population of a marginal fit. A \code{"rasch"} fit assumes
-none, so choose them to suit your persons.}
+of \code{"BM"} and \code{"EAP"}. The defaults are the population of a marginal fit. A
+\code{"rasch"} fit assumes none, so choose them to suit your persons.}
 
 \item{...}{Must be empty.}
 }

@@ -106,6 +106,9 @@ of 0. Under MML extreme persons are marked, but stay in the fit.
 \item \strong{Unused categories} are named and get probability 0. At an end of the
 scale they have no step. In the middle, the steps that span the gap share
 one value: the point at which its two neighbours are equally likely.
+Under \code{"PCM"} a level's estimate is the mean of its own thresholds, so
+levels that span different scores cannot be compared by it. A message names
+them.
 \item \strong{Disconnected subsets}, such as two panels of raters with no person in
 common, give a warning. MML compares them by taking their persons to come
 from one population. JML cannot compare them, and the standard errors

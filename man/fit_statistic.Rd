@@ -18,9 +18,9 @@ fit_statistic(
 \item{model}{A \code{brmsfit} on long data, or an \code{\link[=irt_draws]{irt_draws()}}.}
 
 \item{criterion}{A vectorised function of \code{y} and \code{p} that returns one number
-for each. \code{y} holds responses as the model codes them (0 and 1 for binary
-items, and from 1 for an ordinal family). \code{p} is the probability of 1 for
-binary items, and otherwise that of the category \code{y}.}
+for each, and draws no random numbers. \code{y} holds responses as the model
+codes them. Where those are 0 and 1, \code{p} is the probability of 1. Otherwise
+(as for every ordinal family) it is that of the category \code{y}.}
 
 \item{group}{The variable to sum by, as a bare name or a string: any variable
 of a \code{brmsfit}'s data, and \code{item} or \code{person} for \code{\link[=irt_draws]{irt_draws()}}.}

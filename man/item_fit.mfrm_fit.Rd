@@ -7,9 +7,9 @@
 \usage{
 \method{item_fit}{mfrm_fit}(
   x,
+  method = "conditional",
   facet = "Rater",
   iterations = 1000,
-  method = "conditional",
   cores = getOption("mc.cores", 1),
   future = FALSE,
   ...
@@ -28,12 +28,12 @@
 \arguments{
 \item{x}{A result of \code{\link[=fit_mfrm]{fit_mfrm()}}.}
 
+\item{method}{Only \code{"conditional"}: replicates keep each person's total.}
+
 \item{facet}{String: the facet whose levels are checked.}
 
 \item{iterations}{Whole number: the bootstrap's replicates for \code{item_fit()},
 and as in \code{\link[=person_fit]{person_fit()}} otherwise.}
-
-\item{method}{Only \code{"conditional"}: replicates keep each person's total.}
 
 \item{cores}{Whole number of threads to use in each R process.}
 
@@ -78,6 +78,6 @@ ratings$Score <- rbinom(750, 3, plogis(rnorm(50)[ratings$Person]))
 ratings$Score[ratings$Rater == "E"] <- sample(0:3, 150, replace = TRUE)
 
 fit <- fit_mfrm(ratings, "Person", c("Rater", "Criterion"), "Score")
-item_fit(fit, "Rater", iterations = 99)
+item_fit(fit, facet = "Rater", iterations = 99)
 person_fit(fit, iterations = 500)
 }

@@ -57,7 +57,9 @@ text file in the working directory; or that file's path.}
 item, matched by row name or else by position. Logits are
 \code{a * (theta - b)}, with no 1.7. For binary items the columns are the
 discrimination, difficulty and lower asymptote, or mirt's \code{a}, \code{b}, \code{g} and
-\code{u}. For \code{lzpoly()} they are the \code{Ncat - 1} thresholds and then the slope.}
+\code{u}. For \code{lzpoly()} they are the \code{Ncat - 1} thresholds and then the slope.
+Columns named \code{a}, \code{b}, \code{c}, \code{b1}, ... go by name, so \code{coef()} of a
+\code{\link[=fit_irt]{fit_irt()}} serves too.}
 
 \item{IRT.PModel}{String: the model to fit if \code{IP} is \code{NULL}, by marginal
 maximum likelihood. \code{"1PL"} (slopes of 1), \code{"2PL"} or \code{"3PL"}; for
@@ -112,7 +114,9 @@ the answered items.
 }
 
 Abilities that were not given are estimated again after imputation, as lz*
-requires. A row with no response stays \code{NA} under every method.
+requires. A row with no response stays \code{NA} under every method. \code{"Hotdeck"}
+and \code{"NPModel"} compare every incomplete row with every complete one, which
+takes minutes from about 200,000 respondents on.
 }
 
 \section{Differences from PerFit}{

@@ -184,7 +184,8 @@ items, and \code{a}, \code{b1}, \code{b2}, ... for polytomous ones, with \code{N
 item's last threshold. Without \code{a} the slopes are 1. Rows are matched to the
 responses by their names, or by a column \code{item}, or else by position. If
 \code{model} is not given, slopes of 1 with no asymptote mean \code{"rasch"}; other
-polytomous items need \code{"gpcm"} or \code{"grm"}.
+polytomous items need \code{"gpcm"} or \code{"grm"}. Scores must count from 0. ML and
+BM abilities may pass -4 and 4 where the items do.
 }
 
 \examples{

@@ -11,6 +11,12 @@
   cutoff.obj = NULL,
   ModelFit = "NonParametric",
   Nreps = 1000,
+  IP = NULL,
+  IRT.PModel = NULL,
+  Ability = NULL,
+  Ability.PModel = NULL,
+  mu = NULL,
+  sigma = NULL,
   Blvl = 0.05,
   Breps = 1000,
   CIlvl = 0.95,
@@ -50,6 +56,9 @@ an earlier summary, to use in place of a new simulation.}
 the same total.}
 
 \item{Nreps}{Whole number of respondents to simulate.}
+
+\item{IP, IRT.PModel, Ability, Ability.PModel, mu, sigma}{As in \code{\link[=lz]{lz()}}, to
+simulate and score with; \code{NULL} takes those of the result.}
 
 \item{Blvl}{Number: the share of them at or below the cutoff.}
 

@@ -17,6 +17,13 @@ inline Threads threads(int cores) {
   return Threads(cores, [] { Rcpp::checkUserInterrupt(); });
 }
 
+// Runs `job` off the main thread, so that Ctrl-C stops it.
+template <class Job>
+void run_interruptibly(Job job) {
+  threads(1).for_each(
+      1, [&](std::size_t, const Cancellation& stop) { job(stop); });
+}
+
 // R passes the 53-bit seed of draw_seed() as a double.
 inline std::uint64_t as_seed(double seed) {
   return static_cast<std::uint64_t>(seed);

@@ -19,7 +19,7 @@ Rcpp::List cpp_fit_cml(SEXP layout, SEXP scale) {
   const irt::cml::Scale items(rows, irt::as_fields(scale));
   const irt::cml::Counts counts = items.count(rows.score);
   irt::cml::Fit fit;
-  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+  irt::run_interruptibly([&](const auto& cancellation) {
     fit = irt::cml::fit(items, counts, cancellation);
   });
   return Rcpp::List::create(
@@ -37,7 +37,7 @@ Rcpp::NumericMatrix cpp_cml_information(SEXP layout, SEXP scale) {
   const irt::cml::Scale items(rows, irt::as_fields(scale));
   Rcpp::NumericMatrix information(items.start().size(), items.start().size());
   const irt::MatrixSpan<double> out = irt::writable(information);
-  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+  irt::run_interruptibly([&](const auto& cancellation) {
     const irt::cml::Counts counts = items.count(rows.score);
     irt::cml::Likelihood(items, counts, cancellation)
         .add_information(items.start(), out);

@@ -66,7 +66,7 @@ std::vector<int> cpp_number_sequences(SEXP start, SEXP values) {
 Rcpp::List cpp_shared_pairs(SEXP layout) {
   const irt::Layout rows(irt::as_fields(layout));
   irt::SharedPairs pairs;
-  irt::threads(1).for_each(1, [&](std::size_t, const auto& cancellation) {
+  irt::run_interruptibly([&](const auto& cancellation) {
     pairs = irt::find_shared_pairs(rows, cancellation);
   });
   return Rcpp::List::create(Rcpp::Named("start") = pairs.start,

@@ -48,8 +48,12 @@ inline AbilityRule as_rule(const Rcpp::List& from) {
   if (method == names.end()) {
     throw std::invalid_argument("unknown ability method");
   }
-  return {static_cast<AbilityRule::Method>(method - names.begin()), from["mu"],
-          from["sigma"], from["lowest"], from["highest"]};
+  return {static_cast<AbilityRule::Method>(method - names.begin()),
+          from["mu"],
+          from["sigma"],
+          from["lowest"],
+          from["highest"],
+          from["n_nodes"]};
 }
 
 }  // namespace irt

@@ -42,7 +42,7 @@ Rcpp::List cpp_fit_marginal(SEXP scores, const Rcpp::List& start,
   const irt::Scores given = irt::as_scores(scores, items);
   const irt::MarginalOptions how = as_options(options);
   irt::MarginalFit fit{};
-  irt::threads(1).for_each(1, [&](std::size_t, const irt::Cancellation& stop) {
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
     fit = irt::fit_marginal(given, items, how, stop);
   });
   const irt::Parameters parameters(fit.items, how.free_slopes);
@@ -63,7 +63,7 @@ Rcpp::NumericMatrix cpp_marginal_information(SEXP scores,
   const int size = irt::Parameters(fitted, how.free_slopes).size();
   Rcpp::NumericMatrix information(size, size);
   const auto out = irt::writable(information);
-  irt::threads(1).for_each(1, [&](std::size_t, const irt::Cancellation& stop) {
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
     irt::add_information(given, fitted, how, stop, out);
   });
   return information;
@@ -115,7 +115,7 @@ Rcpp::NumericMatrix cpp_scored_probabilities(SEXP scores,
   const irt::AbilityRule method = irt::as_rule(rule);
   Probabilities result(1, given, fitted);
   const irt::ResponseArray out = result.array();
-  irt::threads(1).for_each(1, [&](std::size_t, const irt::Cancellation& stop) {
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
     irt::write_scored(given, fitted, method, out, 0, stop);
   });
   return result.values;

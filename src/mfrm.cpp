@@ -49,13 +49,6 @@ mfrm::Settings as_settings(const Rcpp::List& x) {
           Rcpp::as<int>(x["maxit"])};
 }
 
-// Runs `job` off the main thread, so that Ctrl-C stops it.
-template <class Job>
-void run_interruptibly(Job job) {
-  irt::threads(1).for_each(
-      1, [&](std::size_t, const irt::Cancellation& stop) { job(stop); });
-}
-
 template <class Vector, class Function>
 Vector tabulate(int n, Function value) {
   Vector values(n);
@@ -90,7 +83,7 @@ Rcpp::List cpp_mfrm_fit(const Rcpp::List& ratings, const Rcpp::List& options,
   std::optional<mfrm::Fit> result;
   std::vector<double> extreme_se;
   std::vector<double> information;
-  run_interruptibly([&](const irt::Cancellation& stop) {
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
     result = mfrm::fit(design, scores, settings, stop);
     extreme_se = mfrm::place_extremes(
         design, scores, settings.quadrature.is_marginal(), *result, stop);
@@ -126,7 +119,7 @@ Rcpp::List cpp_mfrm_refits(const Rcpp::List& ratings, const Rcpp::List& options,
   const mfrm::Settings settings = as_settings(options);
   require_intact(static_cast<int>(parameters.size()) == design.n_parameters());
   std::optional<mfrm::Simulator> simulator;
-  run_interruptibly([&](const irt::Cancellation& stop) {
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
     simulator.emplace(design, observed, parameters, stop);
   });
   const int n = static_cast<int>(replicates.size());

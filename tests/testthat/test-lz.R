@@ -125,7 +125,7 @@ test_that("wrong sizes, scores and methods are refused", {
   }
   refused(lz(case$scores, Ability = 1:3), "3 values.*20 rows")
   refused(lz(case$scores, IP = case$table[-1, ]), "9 rows.*10 items")
-  refused(lz(case$scores, IP = case$table[1:2]), "2 columns, but needs 3")
+  refused(lz(case$scores, IP = matrix(1, 10, 2)), "2 columns, but needs 3")
   refused(lzpoly(case$scores, 4, IP = case$table), "3 columns, but needs 4")
   refused(lzstar(case$scores, Ability.PModel = "EAP"), "not defined for EAP")
   refused(lz(case$scores + 1), "count from 0")

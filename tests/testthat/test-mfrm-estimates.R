@@ -106,3 +106,19 @@ test_that("anchors that cannot apply are named", {
   expect_error(anchor("Rater", "R01", NA), "finite")
   expect_warning(anchor("Rater", c("R01", "R77"), 0), "R77")
 })
+
+test_that("levels that span different scores are said to be incomparable", {
+  withr::local_seed(1)
+  ratings <- expand.grid(Person = 1:60, Rater = LETTERS[1:4])
+  ratings$Score <- 1 + rbinom(240, 4, plogis(rnorm(60)[ratings$Person]))
+  notes <- function(model) {
+    capture_messages(
+      fit_mfrm(ratings, "Person", "Rater", "Score", model = model)
+    )
+  }
+  expect_length(notes("PCM"), 0L)
+  lenient <- ratings$Rater == "D"
+  ratings$Score[lenient] <- pmax(ratings$Score[lenient], 4)
+  expect_match(notes("PCM"), "but not D (4 to 5)", fixed = TRUE, all = FALSE)
+  expect_length(notes("RSM"), 0L)
+})

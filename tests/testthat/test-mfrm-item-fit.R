@@ -16,8 +16,9 @@ test_that("an erratic rater stands out against the refits", {
   expect_lt(max(abs(raters$infit_rep - 1)), 0.1)
   expect_output(print(raters), "R03")
   expect_silent(ggplot2::ggplot_build(plot(raters)))
-  expect_identical(item_fit(fit, "Criterion", 5)$item, c("C1", "C2", "C3"))
-  expect_error(item_fit(fit, "Person"), "`facet`")
+  criteria <- item_fit(fit, facet = "Criterion", iterations = 5)
+  expect_identical(criteria$item, c("C1", "C2", "C3"))
+  expect_error(item_fit(fit, facet = "Person"), "`facet`")
 })
 
 test_that("an extreme rater keeps a row, with NA", {

@@ -51,3 +51,12 @@ test_that("a chunk holds its own draws and no fit", {
   expect_identical(lapply(sent, dim), list(parameters = c(16L, 38L)))
   expect_lt(length(serialize(opened$fixed, NULL)), 5000)
 })
+
+test_that("a criterion takes its global variables to the workers", {
+  local_plan("multisession", workers = 2L)
+  rlang::local_bindings(pi = 0.5, .env = globalenv())
+  criterion <- function(y, p) p * pi
+  environment(criterion) <- globalenv()
+  draws <- random_arrays(n_draws = 50)
+  expect_same_on_workers(fit_statistic, draws, criterion, "item")
+})

@@ -10,7 +10,6 @@ namespace {
 
 using Method = AbilityRule::Method;
 
-constexpr int kNodes = 241;
 // A search for several maxima looks at every third node.
 constexpr int kScanStride = 3;
 constexpr double kTolerance = 1e-8;
@@ -36,14 +35,15 @@ AbilityEstimator::AbilityEstimator(const ItemSet& items,
       n_cells_(items.n_cells()),
       concave_(rule.method != Method::kWL && !items.has_asymptote()) {
   const bool integrates = rule.method == Method::kEAP;
-  log_p_.resize(integrates ? kNodes * n_cells_ : 0);
-  for (int q = 0; q < kNodes; ++q) {
+  log_p_.resize(integrates ? rule_.n_nodes * n_cells_ : 0);
+  for (int q = 0; q < rule_.n_nodes; ++q) {
     const std::vector<Curve> curves = items.curves(node(q));
     for (int i = 0; i < items.size(); ++i) {
       const int first = items.first_cell(i);
       for (int k = 0; k < items[i].n_categories(); ++k) {
         if (integrates) {
-          log_p_[(first + k) * kNodes + q] = std::log(curves[first + k].p);
+          log_p_[(first + k) * rule_.n_nodes + q] =
+              std::log(curves[first + k].p);
         } else {
           evidence_.push_back(evidence_of(items[i], &curves[first], k));
         }
@@ -63,7 +63,8 @@ Ability AbilityEstimator::operator()(Pattern& pattern) const {
 }
 
 double AbilityEstimator::node(int index) const {
-  return rule_.lowest + (rule_.highest - rule_.lowest) * index / (kNodes - 1);
+  return rule_.lowest +
+         (rule_.highest - rule_.lowest) * index / (rule_.n_nodes - 1);
 }
 
 // For WL the slope leaves out the correction's own derivative.
@@ -91,21 +92,21 @@ AbilityEstimator::Probe AbilityEstimator::probe_exactly(Pattern& pattern,
 }
 
 Ability AbilityEstimator::posterior_mean(const Pattern& pattern) const {
-  std::array<double, kNodes> weights{};
-  for (int q = 0; q < kNodes; ++q) {
+  std::vector<double> weights(rule_.n_nodes);
+  for (int q = 0; q < rule_.n_nodes; ++q) {
     const double z = (node(q) - rule_.mean) / rule_.sd;
     weights[q] = -0.5 * z * z;
   }
   for (const Pattern::Response& response : pattern.responses()) {
-    const double* log_p = &log_p_[response.cell * kNodes];
-    for (int q = 0; q < kNodes; ++q) {
+    const double* log_p = &log_p_[response.cell * rule_.n_nodes];
+    for (int q = 0; q < rule_.n_nodes; ++q) {
       weights[q] += log_p[q];
     }
   }
   const auto peak = std::max_element(weights.begin(), weights.end());
   const double mode = node(static_cast<int>(peak - weights.begin()));
   std::array<double, 3> moments{};  // about the mode
-  for (int q = 0; q < kNodes; ++q) {
+  for (int q = 0; q < rule_.n_nodes; ++q) {
     const double weight = std::exp(weights[q] - *peak);
     const double distance = node(q) - mode;
     moments[0] += weight;
@@ -119,10 +120,10 @@ Ability AbilityEstimator::posterior_mean(const Pattern& pattern) const {
 // Newton's method from node to node, until two neighbours enclose the root.
 double AbilityEstimator::only_maximum(Pattern& pattern) const {
   int below = -1;
-  int above = kNodes;
+  int above = rule_.n_nodes;
   Probe low{};
   Probe high{};
-  for (int index = kNodes / 2; above - below > 1;) {
+  for (int index = rule_.n_nodes / 2; above - below > 1;) {
     const Probe at = probe_node(pattern, index);
     (at.value > 0.0 ? below : above) = index;
     (at.value > 0.0 ? low : high) = at;
@@ -131,7 +132,7 @@ double AbilityEstimator::only_maximum(Pattern& pattern) const {
     index = static_cast<int>(
         std::min(above - 1.0, std::max(below + 1.0, target + 0.5)));
   }
-  if (below < 0 || above == kNodes) {
+  if (below < 0 || above == rule_.n_nodes) {
     return below < 0 ? rule_.lowest : rule_.highest;
   }
   return root_between(pattern, low, high);
@@ -159,7 +160,7 @@ double AbilityEstimator::highest_maximum(Pattern& pattern) const {
   if (last.value <= 0.0) {
     consider(beyond_grid(pattern, last, -1.0));
   }
-  for (int index = kScanStride; index < kNodes; index += kScanStride) {
+  for (int index = kScanStride; index < rule_.n_nodes; index += kScanStride) {
     const Probe next = probe_node(pattern, index);
     if (last.value > 0.0 && next.value <= 0.0) {
       consider(root_between(pattern, last, next));

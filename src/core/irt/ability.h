@@ -26,6 +26,7 @@ struct AbilityRule {
   // The grid's range. ML and BM stay within it, and EAP integrates over it.
   double lowest;
   double highest;
+  int n_nodes;
 };
 
 struct Ability {
