@@ -90,6 +90,7 @@ responses_for_fit <- function(responses, fit) {
       i = "Subtract 1 from every score in both tables, and fit again."
     ), class = "irtcheck_score_error")
   }
+  check_same_words(responses$words, fit$responses$words)
   left_out <- colnames(scores) %in%
     setdiff(fit$responses$column_names, colnames(fit$responses$scores))
   if (any(left_out) && !all(left_out)) {
@@ -98,6 +99,18 @@ responses_for_fit <- function(responses, fit) {
     responses <- keep_items(responses, !left_out)
   }
   responses
+}
+
+check_same_words <- function(words, fitted) {
+  for (item in intersect(names(words), names(fitted))) {
+    if (!identical(words[[item]], fitted[[item]][seq_along(words[[item]])])) {
+      abort_irt(c(
+        "Column {.val {item}} has the levels {.val {words[[item]]}}, but in the
+         fit it had {.val {fitted[[item]]}}.",
+        i = "Give it the same levels."
+      ), class = "irtcheck_score_error")
+    }
+  }
 }
 
 implied_model <- function(items) {

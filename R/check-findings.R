@@ -105,19 +105,20 @@ person_findings <- function(persons) {
   count <- if (n_found > 0L) n_found else n_flagged
   worst <- utils::head(order(p, persons$lz), min(count, 5L))
   labels <- toString(as_text(persons$person[worst]))
+  statistic <- if ("lzstar" %in% names(persons)) "lzstar" else "lz"
   new_findings(
     "person fit", labels, count,
     if (n_found > 0L) min(p_adj, na.rm = TRUE) else p_excess,
     -persons$lz[worst[1L]],
     sprintf(
-      "%s of %s persons %s; worst: %s (lz down to %.1f).",
+      "%s of %s persons %s; worst: %s (%s down to %.1f).",
       big_number(count), big_number(n),
       if (n_found > 0L) {
         "gave aberrant responses"
       } else {
         sprintf("are flagged, where chance would flag %.0f", flag_level * n)
       },
-      labels, min(persons$lz[worst])
+      labels, sub("star", "*", statistic), min(persons[[statistic]][worst])
     )
   )
 }
@@ -136,11 +137,11 @@ dimension_findings <- function(test, cells) {
     (test$statistic - mean(replicates)) / stats::sd(replicates),
     sprintf(
       paste(
-        "Subscales %s do not measure one dimension: %s persons have the",
-        "subscores %s where %.1f are expected."
+        "Subscales %s do not measure one dimension: the subscores %s have a",
+        "count of %s where %s is expected."
       ),
-      cli::format_inline("{names}"), big_number(cell$observed),
-      cell_labels(cell), cell$expected
+      cli::format_inline("{names}"), cell_labels(cell),
+      big_number(cell$observed), big_number(signif(cell$expected, 3L))
     )
   )
 }

@@ -75,3 +75,8 @@ format_p <- function(p, equals = "") {
     p < 0.001 & !is.na(p), "< 0.001", paste0(equals, format_fixed(p, 3L))
   )
 }
+
+#' @export
+as.data.frame.irtcheck_check <- function(x, ...) {
+  as.data.frame(x$findings, ...)
+}

@@ -116,8 +116,8 @@ name_unused_categories <- function(responses) {
   if (nrow(unused) > 0L) {
     inform_irt(
       "Nobody chose
-       {name_categories(rownames(counts)[unused[, 2L]], unused[, 1L] - 1L)}.
-       Such a category gets probability 0."
+       {name_categories(rownames(counts)[unused[, 2L]], unused[, 1L] - 1L)},
+       counting from 0. Such a category gets probability 0."
     )
   }
 }

@@ -105,7 +105,7 @@ sum_criterion <- function(outputs, spec) {
 #' @export
 autoplot.irtcheck_criterion <- function(object, ...) {
   name <- result_info(object)$group
-  check_columns(object, c(name, "draw", "crit", "crit_rep"))
+  check_plottable(object, c(name, "draw", "crit", "crit_rep"))
   groups <- unique(object[[name]])
   draws <- spread_draws(
     object$draw, match(object[[name]], groups), object$crit, object$crit_rep

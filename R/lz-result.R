@@ -40,3 +40,8 @@ count_perfect_patterns <- function(scores, n_categories) {
     sum(means == 0, na.rm = TRUE), sum(means == top, na.rm = TRUE), top
   )
 }
+
+#' @export
+as.data.frame.irtcheck_lz <- function(x, ...) {
+  as.data.frame(x$PFscores, ...)
+}

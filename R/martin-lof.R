@@ -182,7 +182,7 @@ result_notes.irtcheck_martin_lof <- function(x) {
 
 #' @export
 autoplot.irtcheck_martin_lof <- function(object, ...) {
-  check_columns(object, c("statistic", "p"))
+  check_plottable(object, c("statistic", "p"))
   draws <- list(
     observed = as.matrix(object$statistic[1L]),
     replicated = as.matrix(result_info(object)$replicates)
@@ -190,6 +190,6 @@ autoplot.irtcheck_martin_lof <- function(object, ...) {
   plot_distributions(draws, "", NULL, "Statistic", 1L) +
     ggplot2::labs(
       title = "The test of one dimension",
-      caption = sprintf("p = %.3f", object$p[1L])
+      caption = paste("p =", format(object$p[1L], digits = 3L))
     )
 }

@@ -139,3 +139,8 @@ bootstrap_q3_notes <- function(x) {
     )
   )
 }
+
+#' @export
+as.data.frame.irtcheck_mfrm_q3 <- function(x, ...) {
+  as.data.frame(x$pairs, ...)
+}

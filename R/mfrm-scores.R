@@ -1,15 +1,13 @@
 # The score column of a table of ratings, and the range of its scale.
 
-# A wider gap between scores, in a scale that nobody stated, is taken for a
-# code such as 99. Smaller ones are common in few ratings on a long scale.
-widest_rating_gap <- 10L
-
 most_rating_categories <- 201L
 
 read_rating_scores <- function(column, name, rating_min, rating_max) {
   check_rating_limits(rating_min, rating_max)
   values <- as.double(column_values(column, name))
   if (has_word_levels(column)) values <- values + (rating_min %||% 0)
+  announce_word_scores(list(column), first = rating_min %||% 0L)
+  warn_scored_no_answer(rlang::set_names(list(column), name))
   if (all(is.na(values))) abort_irt("Column {.val {name}} holds no score.")
   refuse_scores(
     values, values != trunc(values) | abs(values) > 1e9,
@@ -57,10 +55,19 @@ refuse_scores <- function(values, bad, problem, cure) {
   }
 }
 
+# A wider gap between scores, in a scale that nobody stated, is taken for a code
+# such as 9 or 99. Gaps are common in few ratings, and on a long scale.
+widest_rating_gap <- function(n_ratings, n_distinct) {
+  if (n_ratings < 50L) 10L else min(max(n_distinct %/% 3L, 2L), 10L)
+}
+
 check_no_rating_code <- function(values, rating_min, rating_max) {
   used <- sort(unique(values))
   middle <- stats::quantile(values, 0.5, na.rm = TRUE, type = 1L)
-  run <- cumsum(c(0L, diff(used) > widest_rating_gap))
+  gaps <- diff(used) > widest_rating_gap(sum(!is.na(values)), length(used))
+  # So is a lone -1 below a scale from 1.
+  gaps[1L] <- gaps[1L] || isTRUE(used[1L] < 0 && used[2L] > 0 && used[3L] > 0)
+  run <- cumsum(c(0L, gaps %in% TRUE))[seq_along(used)]
   main <- range(used[run == run[used == middle]])
   refuse_scores(
     values,

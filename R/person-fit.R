@@ -190,15 +190,21 @@ result_notes.irtcheck_person_fit <- function(x) {
   if (!has_columns(x, "flagged") || length(tested) == 0L || is.null(alpha)) {
     return(NULL)
   }
-  n <- sum(!is.na(x[[tested[1L]]]))
   c(
-    sprintf(
-      "%s of %s assessed flagged at alpha = %g; chance alone would flag about
-       %s.",
-      big_number(sum(x$flagged, na.rm = TRUE)), big_number(n), alpha,
-      big_number(round(n * alpha, if (n * alpha < 10) 1L else 0L))
-    ),
+    # Chance says nothing of rows that were picked.
+    if (identical(nrow(x), result_info(x)$n_rows)) {
+      note_chance(x$flagged, sum(!is.na(x[[tested[1L]]])), alpha)
+    },
     if (has_columns(x, c("person", "p_adj"))) note_discoveries(x)
+  )
+}
+
+note_chance <- function(flagged, n, alpha) {
+  sprintf(
+    "%s of %s assessed flagged at alpha = %g; chance alone would flag about
+     %s.",
+    big_number(sum(flagged, na.rm = TRUE)), big_number(n), alpha,
+    big_number(round(n * alpha, if (n * alpha < 10) 1L else 0L))
   )
 }
 

@@ -2,7 +2,7 @@
 
 #' @export
 autoplot.irtcheck_item_fit <- function(object, ...) {
-  check_columns(object, c("item", "infit", "p_adj"))
+  check_plottable(object, c("item", "infit", "p_adj"))
   range <- result_info(object)$range
   items <- data.frame(
     item = factor(object$item, rev(unique(object$item))),

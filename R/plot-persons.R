@@ -2,7 +2,7 @@
 
 #' @export
 autoplot.irtcheck_person_fit <- function(object, ...) {
-  check_columns(object, c("person", "lz", "flagged", "score", "n_items"))
+  check_plottable(object, c("person", "lz", "flagged", "score", "n_items"))
   has_theta <- "theta" %in% names(object)
   statistic <- if ("lzstar" %in% names(object)) "lzstar" else "lz"
   persons <- data.frame(

@@ -2,7 +2,7 @@
 
 #' @export
 autoplot.irtcheck_subscores <- function(object, ...) {
-  check_columns(object, c("t1", "t2", "residual", "p_adj"))
+  check_plottable(object, c("t1", "t2", "residual", "p_adj"))
   plot_cells(object, result_info(object)$subscales, is_flagged(object$p_adj)) +
     ggplot2::labs(
       title = "Subscores given the total",

@@ -103,7 +103,7 @@ result_notes.irtcheck_q3 <- function(x) {
 
 #' @export
 autoplot.irtcheck_q3 <- function(object, ...) {
-  check_columns(object, c("item_1", "item_2", "q3_diff", "p_adj"))
+  check_plottable(object, c("item_1", "item_2", "q3_diff", "p_adj"))
   shown <- c(object$item_1, object$item_2)
   plot_pair_heatmap(
     object$item_1, object$item_2, object$q3_diff, is_flagged(object$p_adj),

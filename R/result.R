@@ -6,9 +6,12 @@
 format_version <- 1L
 
 new_result <- function(columns, class, ...) {
+  table <- tibble::as_tibble(columns)
   tibble::new_tibble(
-    tibble::as_tibble(columns),
-    info = rlang::list2(format_version = format_version, ...),
+    table,
+    info = rlang::list2(
+      format_version = format_version, n_rows = nrow(table), ...
+    ),
     class = c(class, "irtcheck_result")
   )
 }
@@ -66,6 +69,11 @@ check_columns <- function(x, columns, arg = rlang::caller_arg(x)) {
                {.field {absent}}.")
   }
   x
+}
+
+check_plottable <- function(x, columns) {
+  check_columns(x, columns, "object")
+  if (nrow(x) == 0L) abort_irt("There are no rows to plot.")
 }
 
 # The level at which print() and plot() mark an adjusted p-value.

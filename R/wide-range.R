@@ -11,6 +11,7 @@ check_score_range <- function(scores, max_score, guess) {
   if (guess && max(highest) > 2L) {
     check_no_gap(scores)
     check_no_serial_number(scores, highest)
+    check_no_row_numbers(scores[1L])
   }
 }
 
@@ -36,9 +37,10 @@ check_declared_range <- function(highest, max_score) {
 abort_implausible <- function(name, value, problem = "which is no score.") {
   abort_column(
     name, value, problem,
-    "Set codes for no response to {.code NA}, remove columns that are not items
-     (or name the labels with {.arg id}), or declare the range with
-     {.arg max_score}."
+    "Set codes for no response to {.code NA}, and remove columns that are not
+     items, such as the row names that {.fn write.csv} adds. In functions that
+     have them, {.arg id} names a column of labels and {.arg max_score} declares
+     the range."
   )
 }
 
@@ -65,5 +67,13 @@ check_no_serial_number <- function(scores, highest) {
       names(column), highest[[column]],
       "and no value twice, like a serial number."
     )
+  }
+}
+
+# read.csv() and readr give these names to the first column of write.csv().
+check_no_row_numbers <- function(first) {
+  numbered <- identical(first[[1L]], seq_along(first[[1L]]))
+  if (names(first) %in% c("X", "...1") && numbered) {
+    abort_implausible(names(first), max(first[[1L]]), "and numbers the rows.")
   }
 }

@@ -7,9 +7,12 @@ serial_length <- 10L
 
 read_scores <- function(columns) {
   check_shared_levels(Filter(has_word_levels, columns))
-  Map(function(column, name) {
+  scores <- Map(function(column, name) {
     as_scores(column_values(column, name), name)
   }, columns, names(columns))
+  announce_word_scores(columns)
+  warn_scored_no_answer(columns)
+  scores
 }
 
 abort_column <- function(name, value, problem, cure) {
@@ -28,7 +31,10 @@ column_values <- function(column, name) {
     return(text_values(as.character(column), name))
   }
   if (!is_plain_numbers(column)) {
-    abort_irt("Column {.val {name}} is {.cls {class(column)}}, not scores.")
+    abort_irt(c(
+      "Column {.val {name}} is {.cls {class(column)}}, not scores.",
+      i = "Remove it, or pass it alone if it is the table of responses."
+    ))
   }
   as.vector(unclass(column))
 }
@@ -78,66 +84,23 @@ text_values <- function(text, name) {
   values <- parse_digits(cleaned)
   words <- cleaned[is.na(values) & !is.na(cleaned)]
   if (length(words) > 0L) {
-    abort_column(name, words[1L], "which is not a number.", cure_words(words))
+    abort_column(name, words[1L], "which is not a number.", cure_words(words, text))
   }
   values[match(text, distinct)]
 }
 
-cure_words <- function(words) {
+cure_words <- function(words, text) {
   if (grepl("[0-9][;,\t]+[0-9]*[;,\t]", words[1L])) {
     return("Read the file again with its own separator, as in {.fn read.csv2}.")
   }
-  "Make categories an ordered factor, set codes for no response to {.code NA},
-   and remove columns that are not items (or name the labels with {.arg id})."
-}
-
-has_word_levels <- function(column) {
-  if (!is.ordered(column)) {
-    return(FALSE)
+  if (length(words) > max(serial_length, length(text) / 2)) {
+    return("Person labels are recognised only in one column, with none twice.
+            Remove the column, or name it as {.arg id} if the function has
+            that.")
   }
-  levels <- clean_text(levels(column))
-  anyNA(parse_digits(levels[!is.na(levels)]))
-}
-
-score_levels <- function(column) {
-  levels(column)[!is.na(clean_text(levels(column)))]
-}
-
-ordered_values <- function(column, name) {
-  if (has_word_levels(column)) {
-    return(match(levels(column), score_levels(column))[column] - 1L)
-  }
-  if (is.unsorted(text_values(score_levels(column), name))) {
-    abort_column(
-      name, paste(levels(column), collapse = " < "),
-      "an order that contradicts the numbers.", "Convert it to the scores."
-    )
-  }
-  text_values(levels(column), name)[column]
-}
-
-# A factor that lost a level, as by droplevels(), would score the later levels
-# one too low.
-check_shared_levels <- function(columns) {
-  scales <- lapply(columns, score_levels)
-  scales <- scales[!duplicated(scales)]
-  for (name in names(scales)) {
-    for (other in names(scales)) {
-      check_same_scores(scales[[name]], scales[[other]], name, other)
-    }
-  }
-}
-
-check_same_scores <- function(levels, other_levels, name, other) {
-  position <- match(levels, other_levels)
-  moved <- position != seq_along(position)
-  if (!anyNA(position) && !is.unsorted(position) && any(moved)) {
-    abort_irt(c(
-      "{.val {levels[moved][1L]}} would score lower in column {.val {name}} than
-       in {.val {other}}, which has more levels.",
-      i = "Give both the same levels, or convert them to their scores."
-    ), class = "irtcheck_score_error")
-  }
+  "Set codes for no response to {.code NA}, and remove rows and columns that
+   hold no responses. Give categories as numbers, as haven's labelled values, or
+   as an ordered factor with its levels from low to high."
 }
 
 as_scores <- function(values, name) {

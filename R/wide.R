@@ -5,8 +5,10 @@
 #'
 #' @section Scores:
 #' A column may hold integers, doubles, logicals, digits in text or in a factor,
-#' an ordered factor (its first level scores 0), or haven's labelled values,
-#' whose user-defined missing codes count as missing. Empty text is missing.
+#' an ordered factor of words (its first level scores 0, and a message shows the
+#' scores), or haven's labelled values, whose user-defined missing codes count
+#' as missing. Empty text is missing. A warning names a label such as "refused"
+#' or "don't know" that got a score.
 #'
 #' @section What is changed, with a message:
 #' * A table whose lowest score is 1 is shifted to start at 0.
@@ -24,7 +26,8 @@
 #' These are ambiguous, and get an error naming the column and the value:
 #' * a fraction or a negative score;
 #' * words in text or in an unordered factor;
-#' * ordered factors that would give the same word different scores;
+#' * an ordered factor that lacks a level of the others, and so would score its
+#'   later levels too low;
 #' * a value above 50, or more than 2 above the next lower value in the whole
 #'   table, which is usually a code such as 9 or 99;
 #' * a column in which ten or more persons all differ, which is usually a serial
@@ -40,8 +43,8 @@ NULL
 
 # The one reader of wide data. It returns `scores` (an integer matrix, from 0),
 # `persons`, each item's `max_score`, the items' `columns` in the table as
-# given, that table's `column_names`, the `id_column` among them, and whether
-# the scores were `shifted`.
+# given, that table's `column_names`, the `id_column` among them, whether the
+# scores were `shifted`, and the `words` of ordered factors.
 #
 # With `shift = FALSE` scores must count from 0 already. With `fixed_items`,
 # parameters define the items, and the caller checks the range against them.
@@ -68,7 +71,8 @@ read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
     columns = positions,
     column_names = names(columns),
     id_column = id_column,
-    shifted = shifted
+    shifted = shifted,
+    words = word_levels(columns[positions])
   )
 }
 

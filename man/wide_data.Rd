@@ -16,8 +16,10 @@ per person and one column per item, as a matrix, data frame or tibble.
 \section{Scores}{
 
 A column may hold integers, doubles, logicals, digits in text or in a factor,
-an ordered factor (its first level scores 0), or haven's labelled values,
-whose user-defined missing codes count as missing. Empty text is missing.
+an ordered factor of words (its first level scores 0, and a message shows the
+scores), or haven's labelled values, whose user-defined missing codes count
+as missing. Empty text is missing. A warning names a label such as "refused"
+or "don't know" that got a score.
 }
 
 \section{What is changed, with a message}{
@@ -42,7 +44,8 @@ These are ambiguous, and get an error naming the column and the value:
 \itemize{
 \item a fraction or a negative score;
 \item words in text or in an unordered factor;
-\item ordered factors that would give the same word different scores;
+\item an ordered factor that lacks a level of the others, and so would score its
+later levels too low;
 \item a value above 50, or more than 2 above the next lower value in the whole
 table, which is usually a code such as 9 or 99;
 \item a column in which ten or more persons all differ, which is usually a serial

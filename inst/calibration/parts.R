@@ -22,13 +22,7 @@ check_ratings <- function(design, condition, number) {
 
 check_posterior <- function(design, condition, number) {
   cache <- Sys.getenv("IRTCHECK_CACHE", tempdir())
-  posterior <- cached_posterior(
-    cache, design, condition, number,
-    model = cached(
-      file.path(cache, "model.rds"),
-      compile_model(file.path("inst", "calibration", "partial-credit.stan"))
-    )
-  )
+  posterior <- cached_posterior(cache, design, condition, number)
   # This seeds the replicates too, whether or not Stan had to run.
   responses <- item_data(design, condition, number)
   check_responses(
@@ -40,19 +34,19 @@ check_posterior <- function(design, condition, number) {
 parts <- list(
   rasch = list(
     designs = rasch_designs, check = check_rasch,
-    sizes = c(clean = 200L, local = 100L, dimensions = 100L)
+    sizes = c(clean = 1000L, local = 100L, dimensions = 100L)
   ),
   marginal = list(
     designs = "slopes_12", check = check_marginal,
-    sizes = c(clean = 200L, local = 100L)
+    sizes = c(clean = 1000L, local = 100L)
   ),
   raters = list(
     designs = names(rating_designs), check = check_ratings,
-    sizes = c(clean = 200L, local = 100L)
+    sizes = c(clean = 1000L, local = 100L)
   ),
   stan = list(
     designs = rasch_designs, check = check_posterior,
-    sizes = c(clean = 200L, local = 100L, dimensions = 100L)
+    sizes = c(clean = 600L, local = 100L, dimensions = 100L)
   )
 )
 

@@ -19,10 +19,17 @@ cached <- function(path, code) {
   readRDS(path)
 }
 
-compile_model <- function(file) {
-  source("tools/stan-setup.R")
-  rstan::stan_model(file)
-}
+# Compiled on first use, so not at all if every posterior is in the cache.
+compiled_model <- local({
+  model <- NULL
+  function() {
+    if (is.null(model)) {
+      source("tools/stan-setup.R")
+      model <<- rstan::stan_model("inst/calibration/partial-credit.stan")
+    }
+    model
+  }
+})
 
 steps_per_item <- function(responses) {
   attr(responses, "truth")$items$n_categories - 1L
@@ -102,11 +109,12 @@ as_irt_draws <- function(posterior, responses) {
   )
 }
 
-# The compiled `model` is needed only for a posterior that is not in the cache.
-cached_posterior <- function(cache, design, condition, number, model) {
+cached_posterior <- function(cache, design, condition, number) {
   cached(
     file.path(cache, design, sprintf("%s-%d.rds", condition, number)),
     {
+      # Compiling draws random numbers, so it comes before the seed is set.
+      model <- compiled_model()
       responses <- item_data(design, condition, number)
       sample_posterior(model, responses)
     }

@@ -31,3 +31,14 @@ test_that("an item that the fit left out is left out of new responses", {
   expect_message(persons <- person_fit(scores, items = fit), "easy")
   expect_equal(persons$lzstar, person_fit(fit)$lzstar)
 })
+
+test_that("new responses must give their words the fit's scores", {
+  scores <- withr::with_seed(1, simulate_responses(100, 4, 3))
+  scores[1, ] <- 2L
+  words <- as.data.frame(lapply(scores, ordered, 0:2, c("no", "some", "much")))
+  suppressMessages({
+    fit <- fit_irt(words)
+    expect_identical(person_fit(words[1, ], items = fit)$score, 8L)
+    expect_error(person_fit(droplevels(words[1, ]), items = fit), "same levels")
+  })
+})

@@ -128,3 +128,14 @@ test_that("seven persons on a nine-point scale can be fitted", {
     )
   }
 })
+
+test_that("short codes for no rating are refused unless the scale has them", {
+  scores <- rep(1:5, 12)
+  read <- function(values, ...) read_rating_scores(values, "Score", ...)$range
+  for (code in c(9, -9, -1)) {
+    expect_error(read(c(scores, code), NULL, NULL), "Row 61 has the score")
+  }
+  expect_identical(read(c(scores, 9), NULL, 9), c(1L, 9L))
+  expect_identical(read(scores - 3, NULL, NULL), c(-2L, 2L))
+  expect_identical(read(c(1, 2, 9), NULL, NULL), c(1L, 9L))
+})

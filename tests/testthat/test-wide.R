@@ -17,15 +17,31 @@ test_that("every way to store scores gives the same matrix, silently", {
     clean, clean + 0, tibble::as_tibble(clean), `mode<-`(clean, "character"),
     recoded(as.character), recoded(factor), recoded(ordered),
     recoded(function(x) factor(x, levels = 2:0)),
-    recoded(function(x) ifelse(is.na(x), "", paste0(" ", x, ".0\u00a0"))),
-    recoded(function(x) ordered(words[x + 1L], words)),
-    recoded(function(x) addNA(ordered(words[x + 1L], words)))
+    recoded(function(x) ifelse(is.na(x), "", paste0(" ", x, ".0\u00a0")))
   )
   for (form in forms) expect_silent(expect_clean(form))
   expect_identical(read_responses(clean > 0)$scores, (clean > 0) + 0L)
   expect_identical(
     colnames(read_responses(unname(clean))$scores), c("V1", "V2", "V3")
   )
+})
+
+test_that("words are scored in their order, and the message shows it", {
+  table <- recoded(function(x) ordered(words[x + 1L], words))
+  for (form in list(table, as.data.frame(lapply(table, addNA)))) {
+    expect_message(expect_clean(form), "never = 0, sometimes = 1, often = 2")
+  }
+})
+
+test_that("a label for no response gets no score without a warning", {
+  skip_if_not_installed("haven")
+  labels <- c(never = 0L, "Don't know" = 3L)
+  table <- recoded(function(x) haven::labelled(x, labels))
+  expect_silent(expect_clean(table))
+  table$b[4] <- 3L
+  expect_warning(read_responses(table), "Don't know.*\"b\"")
+  table <- data.frame(a = ordered(c("no", "refused", "yes")), b = 0:2)
+  expect_warning(suppressMessages(read_responses(table)), "refused.*\"a\"")
 })
 
 test_that("SPSS's user-defined missing codes are missing", {
@@ -81,6 +97,7 @@ test_that("what is ambiguous is refused by column and value", {
   expect_error(
     read_responses(cbind(X = 1:12, rbind(clean, clean))), '"X".*serial number'
   )
+  expect_error(read_responses(cbind(X = 1:6, clean)), '"X".*numbers the rows')
   expect_error(read_responses(data.frame(x = c("0;1;1", "1;0;1"))), "separator")
   expect_error(read_responses(data.frame(clean, d = Sys.Date())), '"d".*Date')
   expect_error(read_responses(cbind(clean, a = 1)), 'named "a"')
@@ -92,7 +109,8 @@ test_that("a level lost from one ordered factor does not move its scores", {
   table$b <- ordered(table$b, words[-2])
   expect_error(read_responses(table), '"often".*"b"')
   table$b <- ordered(words[pmin(clean[, "b"], 1) + 1], words[1:2])
-  expect_identical(read_responses(table)$scores[, "b"], pmin(clean[, "b"], 1L))
+  expect_message(read <- read_responses(table), "often = 2; never = 0")
+  expect_identical(read$scores[, "b"], pmin(clean[, "b"], 1L))
 })
 
 test_that("`max_score` declares the range", {
