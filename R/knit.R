@@ -29,7 +29,11 @@ knit_print.irtcheck_post <- function(x, rows = 15L, ...) {
 #' @export
 knit_print.irtcheck_mfrm_q3 <- function(x, rows = 15L, ...) {
   flags <- c("AbsQ3", "YenFlag", "MaraisFlag", "RelativeFlag")
-  as_markdown(markdown_table(x$pairs[setdiff(names(x$pairs), flags)], rows))
+  pairs <- ranked_level_pairs(x)
+  as_markdown(
+    markdown_table(pairs[setdiff(names(pairs), flags)], rows),
+    if (nrow(pairs) > 0L) escape_markdown(level_q3_notes(x))
+  )
 }
 
 #' @rdname knit_results
@@ -67,17 +71,41 @@ markdown_table <- function(table, rows) {
   shown <- utils::head(tibble::as_tibble(table), rows)
   shown <- shown[setdiff(names(shown), hidden_columns(shown))]
   cells <- as.data.frame(Map(format_column, shown, names(shown)))
+  numeric <- vapply(shown, is.numeric, NA)
+  rule <- table_rule(cells, names(shown), numeric)
+  cells[] <- lapply(cells, escape_markdown)
+  cells[numeric] <- lapply(cells[numeric], keep_sign_attached)
   lines <- knitr::kable(
     cells, "pipe",
-    col.names = escape_markdown(names(shown)), row.names = FALSE,
-    align = ifelse(vapply(shown, is.numeric, NA), "r", "l")
+    col.names = escape_markdown(names(shown)), row.names = FALSE
   )
+  lines[2L] <- rule
   c(
     paste(lines, collapse = "\n"),
     if (nrow(shown) < nrow(table)) {
       sprintf("The first %d of %s rows.", nrow(shown), big_number(nrow(table)))
     }
   )
+}
+
+# The line under a table's head, whose dashes share out the page's width. Long
+# labels can wrap and numbers cannot, so the labels get what is left.
+table_rule <- function(cells, names, numeric, page = 100L) {
+  longest <- vapply(cells, function(x) max(nchar(x)), 1L)
+  widths <- pmax(longest, nchar(names)) + 3L
+  left <- (page - sum(widths[numeric])) / max(sum(!numeric), 1L)
+  widths[!numeric] <- pmin(widths[!numeric], max(left, 10L))
+  dashes <- strrep("-", widths - 1L)
+  columns <- ifelse(numeric, paste0(dashes, ":"), paste0(":", dashes))
+  paste0("|", paste(columns, collapse = "|"), "|")
+}
+
+# LaTeX would break a line after a minus sign.
+keep_sign_attached <- function(numbers) {
+  if (!knitr::is_latex_output()) {
+    return(numbers)
+  }
+  sub("(-[0-9.]*[0-9])", "\\\\mbox{\\1}", numbers)
 }
 
 format_column <- function(values, name) {
@@ -90,7 +118,7 @@ format_column <- function(values, name) {
   } else {
     format_fixed(values, if (grepl("q3|ppp", tolower(name))) 3L else 2L)
   }
-  escape_markdown(replace(text, is.na(values), ""))
+  replace(text, is.na(values), "")
 }
 
 markdown_findings <- function(check, rows) {

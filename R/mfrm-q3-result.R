@@ -103,9 +103,13 @@ print.irtcheck_mfrm_q3 <- function(x, ...) {
     cat("\n")
     print_rounded(table, 10L)
     cat("\n")
-    print_notes(if (tested) bootstrap_q3_notes(x) else fixed_q3_notes(x))
+    print_notes(level_q3_notes(x))
   }
   invisible(x)
+}
+
+level_q3_notes <- function(x) {
+  if (x$iterations > 0L) bootstrap_q3_notes(x) else fixed_q3_notes(x)
 }
 
 fixed_q3_notes <- function(x) {

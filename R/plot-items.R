@@ -9,7 +9,7 @@ autoplot.irtcheck_item_fit <- function(object, ...) {
     infit = object$infit, flag = flag_factor(is_flagged(object$p_adj)),
     range[match(object$item, range$item), c("low", "high")]
   )
-  many <- nrow(items) > 40L
+  many <- nrow(items) >= crowded_from
   ggplot2::ggplot(items, ggplot2::aes(.data$infit, .data$item)) +
     ggplot2::geom_vline(xintercept = 1, colour = "grey75") +
     ggplot2::geom_linerange(
@@ -18,7 +18,11 @@ autoplot.irtcheck_item_fit <- function(object, ...) {
       linewidth = if (many) 1 else 3, na.rm = TRUE
     ) +
     flagged_points(size = if (many) 1.3 else 2.5) +
-    ggplot2::scale_y_discrete(NULL, labels = shorten_labels) +
+    name_flagged_rows(items) +
+    ggplot2::scale_y_discrete(
+      NULL,
+      labels = shorten_labels, guide = thinned_axis()
+    ) +
     ggplot2::labs(
       title = paste(unit_name(object), "fit"),
       x = "Infit (above 1: noisier than expected)",

@@ -82,7 +82,7 @@ draw_person_responses <- function(responses, person) {
   responses$flag <- flag_factor(
     (responses$observed - responses$expected)^2 > 4 * responses$variance + 1e-12
   )
-  size <- if (nrow(responses) > 40L) 1.3 else 2.5
+  size <- if (nrow(responses) >= crowded_from) 1.3 else 2.5
   ggplot2::ggplot(responses, ggplot2::aes(.data$observed, .data$row)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$expected, yend = .data$row),
@@ -93,10 +93,11 @@ draw_person_responses <- function(responses, person) {
       shape = 21L, fill = "white", size = size
     ) +
     flagged_points(size = size) +
+    name_flagged_rows(responses) +
     ggplot2::scale_y_continuous(
       NULL,
       breaks = responses$row, labels = shorten_labels(responses$item),
-      expand = ggplot2::expansion(add = 0.8)
+      expand = ggplot2::expansion(add = 0.8), guide = thinned_axis()
     ) +
     ggplot2::labs(
       title = paste(

@@ -52,9 +52,34 @@ shorten_labels <- function(labels, width = 24L) {
   labels
 }
 
-# The size in points at which `n` labels fit along one axis.
+# The size in points of `n` labels along one axis. Rather than get too small to
+# read, labels are left out where they would overlap.
 axis_text_size <- function(n) {
-  max(3.5, min(9, 330 / n))
+  max(6.5, min(9, 330 / n))
+}
+
+thinned_axis <- function(angle = NULL) {
+  ggplot2::guide_axis(check.overlap = TRUE, angle = angle)
+}
+
+# From this many items on, an axis may lack labels, so flagged ones are named.
+crowded_from <- 41L
+
+# Names the `flagged` rows beside their points, if the axis is crowded.
+name_flagged_rows <- function(rows) {
+  if (nrow(rows) >= crowded_from) {
+    ggplot2::geom_text(
+      ggplot2::aes(label = paste0("  ", shorten_labels(.data$item), "  ")),
+      data = utils::head(rows[rows$flag == "Flagged", ], 15L),
+      size = 2.6, hjust = "inward", check_overlap = TRUE,
+      colour = irt_colours[["ink"]]
+    )
+  }
+}
+
+# Dark text is lost on the deepest blue, which is at a `share` of -1.
+ink_on_tile <- function(share) {
+  ifelse(share < -0.7 & !is.na(share), "white", irt_colours[["ink"]])
 }
 
 flag_factor <- function(flagged) {

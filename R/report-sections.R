@@ -65,10 +65,12 @@ dimension_section <- function(check) {
        expected at their total. One dimension leaves no pattern. Two related
        ones put positive residuals where the subscores differ most, and negative
        ones where they match. A cell that expects fewer than five persons can be
-       wild by chance, so the table lists the others first."
+       wild by chance, so the table lists it last unless its `p_adj` is small."
     ),
     if (length(subscore_columns(cells)) <= 3L) autoplot(cells), 6.5,
-    cells[order(cells$expected < 5, -abs(cells$residual)), ]
+    cells[order(
+      !is_flagged(cells$p_adj), cells$expected < 5, -abs(cells$residual)
+    ), ]
   )
 }
 

@@ -75,13 +75,16 @@ cells_caption <- function(info, mark = "Outlined") {
 }
 
 cells_kable <- function(cells, caption) {
-  text <- format_fixed(cells$residual, 2L, "--")
+  text <- keep_sign_attached(format_fixed(cells$residual, 2L, "--"))
   text[cells$flagged] <- paste0("**", text[cells$flagged], "**")
   if (length(subscore_columns(cells)) == 2L) {
     table <- matrix("", max(cells$t1) + 1L, max(cells$t2) + 1L)
     table[cbind(cells$t1, cells$t2) + 1L] <- text
     table <- cbind(seq_len(nrow(table)) - 1L, table)
-    colnames(table) <- c("t1\\t2", seq_len(ncol(table) - 1L) - 1L)
+    # In a document, Markdown would take the backslash for a LaTeX command.
+    knitting <- isTRUE(getOption("knitr.in.progress"))
+    corner <- if (knitting) escape_markdown("t1\\t2") else "t1\\t2"
+    colnames(table) <- c(corner, seq_len(ncol(table) - 1L) - 1L)
   } else {
     table <- cells
     table$expected <- format_fixed(cells$expected, 2L)

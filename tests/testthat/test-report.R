@@ -62,6 +62,18 @@ test_that("results print as tables in a user's document, also for LaTeX", {
   expect_match(latex, "*x* & ", fixed = TRUE)
 })
 
+test_that("in LaTeX a minus stays with its number, and a corner is kept", {
+  skip_without_pandoc()
+  input <- withr::local_tempfile(fileext = ".Rmd", lines = c(
+    "```{r, echo = FALSE}",
+    "RMdimMartinLofResiduals(wide_data(), list(1:2, 3:5))", "```"
+  ))
+  latex <- read_html(rmarkdown::render(input, "latex_fragment", quiet = TRUE))
+  expect_match(latex, "t1\\textbackslash t2", fixed = TRUE)
+  expect_match(latex, "& \\mbox{-0.", fixed = TRUE)
+  expect_no_match(latex, "& -[0-9]")
+})
+
 test_that("long tables say how much they leave out", {
   persons <- withr::with_seed(1, person_fit(wide_data()))
   expect_match(knit_print(persons), "The first 15 of 200 rows")
