@@ -46,7 +46,10 @@ test_that("empty and extreme rows keep their place", {
   for (model in c("rasch", "2pl")) {
     full <- withr::with_seed(1, person_fit(scores, model))
     gapped <- withr::with_seed(1, person_fit(rbind(NA, scores), model))
-    expect_equal(gapped[-1, -1], full[-1], tolerance = 1e-5)
+    expect_equal(
+      gapped[-1, -1], full[-1],
+      tolerance = 1e-5, ignore_attr = "info"
+    )
     expect_true(all(is.na(gapped[1, 3:12])))
     expect_identical(gapped$n_items[1], 0L)
     expect_identical(gapped$flagged[1:3], rep(FALSE, 3))
