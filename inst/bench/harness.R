@@ -1,4 +1,5 @@
 # What the benchmarks share. Each times irtcheck and its peer in one run.
+options(cli.progress_show_after = Inf)
 
 # The median elapsed seconds of `run()`. One untimed call comes first when
 # there are several, so that loading code is not counted.

@@ -12,14 +12,11 @@ void correlate_residuals(const Layout& layout, const Fields& pairs,
   const auto correlate = [&](std::size_t task, const Cancellation& stop) {
     const portable::Pack pack(static_cast<int>(task) * kLanes, n_replicates);
     portable::PairCorrelator correlator(layout, pairs, 1);
-    portable::Buffer<portable::Vec> values;
     for (int p = 0; p < layout.n_persons(); ++p) {
       stop.check();
-      values.make_room(layout.n_rows(p));
-      for (int i = 0; i < layout.n_rows(p); ++i) {
-        values[i] = pack.load(residuals, layout.input_row[layout.start[p] + i]);
-      }
-      correlator.add(p, 0, values.data());
+      const int* rows = &layout.input_row[layout.start[p]];
+      correlator.add(p, 0,
+                     [&](int i) { return pack.load(residuals, rows[i]); });
     }
     correlator.store(0, pack, out);
   };

@@ -27,7 +27,7 @@ std::vector<int> distinct_items(const Layout& layout, int p);
 class PatternSlots {
  public:
   // Tiles may overhang the items by this many, and land in the spare slot.
-  static constexpr int kOverhang = 4;
+  static constexpr int kOverhang = 6;
 
   explicit PatternSlots(const Fields& pairs);
 

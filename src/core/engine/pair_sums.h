@@ -23,15 +23,12 @@ class PairSums {
     pattern_sums_.assign_zeros(slots_.n_items());
   }
 
-  // One value for each item of the pattern.
-  void add_person(const Vec* values) {
+  // `value(a)` is called for each item of the pattern, in order.
+  template <class Value>
+  void add_person(Value value) {
     Vec* column = &tile_[n_in_tile_];
-    Sums* sums = pattern_sums_.data();
     for (int a = 0, n_items = slots_.n_items(); a < n_items; ++a) {
-      const Vec value = values[a];
-      column[a * kStride] = value;
-      sums[a].values += value;
-      sums[a].squares = mul_add(value, value, sums[a].squares);
+      column[a * kStride] = value(a);
     }
     if (++n_in_tile_ == kTilePersons) {
       empty_tile();
@@ -69,8 +66,9 @@ class PairSums {
   static constexpr int kTilePersons = 64;
   static constexpr int kStride = kTilePersons + 1;  // Avoids cache conflicts.
 
-  // A block of sums, with its operands, fills the 16 registers of AVX2.
-  static constexpr int kBlockRows = 3;
+  // A block of sums, with its operands, fills the 16 registers of AVX2, or the
+  // 32 of AVX-512.
+  static constexpr int kBlockRows = kLanes == 8 ? 6 : 3;
   static constexpr int kBlockColumns = 4;
 
   struct Sums {
@@ -96,12 +94,25 @@ class PairSums {
 
   void empty_tile() {
     const int n_items = n_in_tile_ > 0 ? slots_.n_items() : 0;
+    for (int a = 0; a < n_items; ++a) {
+      add_row(a);
+    }
     for (int a = 0; a + 1 < n_items; a += kBlockRows) {
       for (int b = a + 1; b < n_items; b += kBlockColumns) {
         add_block(a, b);
       }
     }
     n_in_tile_ = 0;
+  }
+
+  void add_row(int a) {
+    const Vec* row = &tile_[a * kStride];
+    Sums sums{0.0, 0.0};
+    for (int p = 0, n = n_in_tile_; p < n; ++p) {
+      sums.values += row[p];
+      sums.squares = mul_add(row[p], row[p], sums.squares);
+    }
+    pattern_sums_[a].add(sums);
   }
 
   void add_block(int a, int b) {
@@ -111,7 +122,7 @@ class PairSums {
     for (int p = 0, n = n_in_tile_; p < n; ++p) {
 #pragma GCC unroll 4
       for (int j = 0; j < kBlockColumns; ++j) {
-#pragma GCC unroll 4
+#pragma GCC unroll 6
         for (int i = 0; i < kBlockRows; ++i) {
           sums[i][j] +=
               rows[i * kStride + p].lanes * columns[j * kStride + p].lanes;
@@ -119,7 +130,7 @@ class PairSums {
       }
     }
     Vec* products = products_.data();
-#pragma GCC unroll 4
+#pragma GCC unroll 6
     for (int i = 0; i < kBlockRows; ++i) {
       const int* slots = slots_.row(a + i) + b;
 #pragma GCC unroll 4
@@ -146,17 +157,26 @@ class PairCorrelator {
   PairCorrelator(const PairCorrelator&) = delete;
   PairCorrelator& operator=(const PairCorrelator&) = delete;
 
-  // Persons must come in the layout's order. `values` is overwritten.
-  void add(int p, int series, Vec* values) {
+  // Persons must come in the layout's order. `value(i)` is that of their row i.
+  template <class Value>
+  void add(int p, int series, Value value) {
     if (layout_.pattern[p] != pattern_) {
       close_pattern();
       open_pattern(p);
     }
-    if (slots_.n_items() < layout_.n_rows(p)) {
-      average_repeats(&layout_.item[layout_.start[p]], layout_.n_rows(p),
-                      values);
+    const int n_rows = layout_.n_rows(p);
+    if (slots_.n_items() == n_rows) {
+      return series_[series].add_person(value);
     }
-    series_[series].add_person(values);
+    const int* items = &layout_.item[layout_.start[p]];
+    series_[series].add_person([&, row = 0](int) mutable {
+      const int first = row;
+      Vec sum = 0.0;
+      for (; row < n_rows && items[row] == items[first]; ++row) {
+        sum += value(row);
+      }
+      return sum / static_cast<double>(row - first);
+    });
   }
 
   void store(int series, const Pack& pack, const MatrixSpan<double>& out) {
@@ -180,17 +200,6 @@ class PairCorrelator {
       }
     }
     pattern_ = -1;
-  }
-
-  static void average_repeats(const int* items, int n_rows, Vec* values) {
-    for (int row = 0, out = 0; row < n_rows; ++out) {
-      const int first = row;
-      Vec sum = 0.0;
-      for (; row < n_rows && items[row] == items[first]; ++row) {
-        sum += values[row];
-      }
-      values[out] = sum / static_cast<double>(row - first);
-    }
   }
 
   const Layout& layout_;

@@ -16,17 +16,13 @@ class Q3 final : public Statistic {
     if (!person.informative) {
       return;
     }
-    const int n_rows = person.n_rows();
-    residuals_.make_room(2 * n_rows);
-    Vec* observed = residuals_.data();
-    Vec* replicated = observed + n_rows;
-    for (int i = 0; i < n_rows; ++i) {
-      const Vec mean = person.mean[i];
-      observed[i] = static_cast<double>(person.scores[i]) - mean;
-      replicated[i] = person.replicate[i] - mean;
-    }
-    correlator_.add(person.index, 0, observed);
-    correlator_.add(person.index, 1, replicated);
+    const Vec* mean = person.mean.data();
+    const Vec* replicate = person.replicate.data();
+    const int* scores = person.scores;
+    correlator_.add(person.index, 0,
+                    [=](int i) { return scores[i] - mean[i]; });
+    correlator_.add(person.index, 1,
+                    [=](int i) { return replicate[i] - mean[i]; });
   }
 
   void finish() override {
@@ -38,7 +34,6 @@ class Q3 final : public Statistic {
   Pack pack_;
   const StatisticSpec& spec_;
   PairCorrelator correlator_;
-  Buffer<Vec> residuals_;
 };
 
 }  // namespace irt::IRT_ISA
