@@ -33,8 +33,8 @@ cpp_compare_draws <- function(observed, replicated, probabilities, tie, cores) {
     .Call(`_irtcheck_cpp_compare_draws`, observed, replicated, probabilities, tie, cores)
 }
 
-cpp_max_t <- function(observed, replicated, two_sided, pooled, tie) {
-    .Call(`_irtcheck_cpp_max_t`, observed, replicated, two_sided, pooled, tie)
+cpp_max_t <- function(observed, replicated, two_sided, tie) {
+    .Call(`_irtcheck_cpp_max_t`, observed, replicated, two_sided, tie)
 }
 
 cpp_run_engine <- function(layout, block, statistics, draw_ids, seed, conditional, draws_per_task, lanes, cores) {

@@ -6,6 +6,12 @@
 #' expects, and lower ones that the item discriminates more. How far is too far
 #' depends on the sample, so each is set against data replicated from the model.
 #'
+#' For responses and Rasch fits, data that fit have some `p_adj <= 0.05` in 5%
+#' of data sets. For posterior draws it is conservative, because the replicates
+#' are not refitted: 1% to 3% under `"conditional"`, and about 1% or less under
+#' `"theta"`, which also misses more. It is very conservative for a fit with
+#' free slopes; see [fit_irt()].
+#'
 #' @param x A `brmsfit` on long data, an [irt_draws()], a matrix or data frame
 #'   of responses (see [wide_data]), or a [fit_irt()].
 #' @inheritParams draws_input
@@ -95,7 +101,7 @@ summarise_item_fit <- function(items, n, draws, info) {
   table <- list(
     item = items, n = n, infit = infit$observed, infit_rep = infit$replicated,
     outfit = outfit$observed, outfit_rep = outfit$replicated, ppp = infit$ppp,
-    p_adj = infit_p_adj(infit$observed, draws, info)
+    p_adj = max_t_p(infit$observed, draws$infit_rep, two_sided = TRUE)
   )
   range <- apply(
     draws$infit_rep, 2L, stats::quantile, c(0.025, 0.975),
@@ -103,13 +109,6 @@ summarise_item_fit <- function(items, n, draws, info) {
   )
   info$range <- data.frame(item = items, low = range[1L, ], high = range[2L, ])
   new_result(table, "irtcheck_item_fit", !!!info)
-}
-
-infit_p_adj <- function(observed, draws, info) {
-  max_t_p(
-    observed, draws$infit_rep,
-    two_sided = TRUE, pooled = is_exchangeable(info)
-  )
 }
 
 item_fit_by_draw <- function(source, run) {
@@ -122,7 +121,7 @@ item_fit_by_draw <- function(source, run) {
     lapply(draws[mean_squares], per_draw, n_draws)
   )
   info <- run_info(source, run)
-  p_adj <- infit_p_adj(colMeans(draws$infit, TRUE), draws, info)
+  p_adj <- max_t_p(colMeans(draws$infit, TRUE), draws$infit_rep, TRUE)
   new_result(
     table, "irtcheck_infit_draws", !!!info,
     p_adj = rlang::set_names(p_adj, items)

@@ -10,6 +10,8 @@
 #' * 5 million cells in a table of subscores. Use fewer subscales.
 #' * 10,000 categories in a conditional fit. Fit the items in parts.
 #'
+#' Close to these limits a call takes minutes, and up to 7 GB of memory.
+#'
 #' Persons and responses have no limit but memory: draws are taken in chunks,
 #' and what is computed per person is added up as it goes.
 #' @name limits

@@ -70,7 +70,7 @@ test_level_pairs <- function(q3, replicates) {
   }, 1)
   list(
     replace(means, is.nan(means), NA), replace(p, is.nan(means), NA),
-    max_t_p(q3, replicates, pooled = TRUE)
+    max_t_p(q3, replicates)
   )
 }
 

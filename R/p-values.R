@@ -18,22 +18,14 @@ monte_carlo_p <- function(observed, replicates) {
 }
 
 # P-values that hold the family-wise error over the units (Westfall and Young's
-# single-step max-T). A unit whose replicates do not vary gets NA.
+# single-step max-T). A unit whose values do not vary gets NA.
 #
-# `pooled` counts the observed value into its unit's mean and SD, just as each
-# replicate is. Otherwise it can lie further out than any replicate, and the
+# The observed value counts towards its unit's mean and SD, just as each
+# replicate does. Otherwise it can lie further out than any replicate, and the
 # level is too high with rare events, or with many units and few replicates.
-max_t_p <- function(observed, replicates, two_sided = FALSE, pooled = FALSE) {
-  z <- cpp_max_t(
-    as.double(observed), replicates, two_sided, pooled, tie_tolerance
-  )
+max_t_p <- function(observed, replicates, two_sided = FALSE) {
+  z <- cpp_max_t(as.double(observed), replicates, two_sided, tie_tolerance)
   monte_carlo_p(z$observed, z$largest)
-}
-
-# Whether the data of a run are like one more replicate, and so to be `pooled`.
-# Given drawn abilities they are not: their mean over draws varies less.
-is_exchangeable <- function(info) {
-  info$bootstrap || info$method == "conditional"
 }
 
 # One row per unit: the means `observed`, `replicated` and `difference`, `ppp`,

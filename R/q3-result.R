@@ -13,10 +13,7 @@ q3_result <- function(source, run, summary = TRUE) {
   )
   info <- c(run_info(source, run), list(items = items))
   warn_no_variance(shared, figures, info)
-  figures$p_adj <- max_t_p(
-    figures$observed, draws$q3_rep,
-    pooled = is_exchangeable(info)
-  )
+  figures$p_adj <- max_t_p(figures$observed, draws$q3_rep)
   info$pairs <- data.frame(
     item_1 = items[shared$first + 1L], item_2 = items[shared$second + 1L],
     q3_obs = figures$observed, p_adj = figures$p_adj

@@ -155,7 +155,7 @@ summarise_cells <- function(cells, draws, rules, bootstrap) {
   cells$residual <- figures$observed
   cells$flagged <- !is.na(cells$residual) &
     abs(cells$residual) > rules$flag_threshold
-  cells$p_adj <- max_t_p(cells$residual, replicates, TRUE, pooled = TRUE)
+  cells$p_adj <- max_t_p(cells$residual, replicates, two_sided = TRUE)
   if (!bootstrap) {
     cells$residual_q025 <- figures$observed_q025
     cells$residual_q975 <- figures$observed_q975

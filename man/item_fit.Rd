@@ -102,6 +102,13 @@ item fits. Higher values mean that the responses are noisier than the model
 expects, and lower ones that the item discriminates more. How far is too far
 depends on the sample, so each is set against data replicated from the model.
 }
+\details{
+For responses and Rasch fits, data that fit have some \code{p_adj <= 0.05} in 5\%
+of data sets. For posterior draws it is conservative, because the replicates
+are not refitted: 1\% to 3\% under \code{"conditional"}, and about 1\% or less under
+\code{"theta"}, which also misses more. It is very conservative for a fit with
+free slopes; see \code{\link[=fit_irt]{fit_irt()}}.
+}
 \examples{
 set.seed(1)
 responses <- simulate_responses(400, 8, 3, misfitting_items = 3)

@@ -110,16 +110,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_max_t
-Rcpp::List cpp_max_t(SEXP observed, SEXP replicated, bool two_sided, bool pooled, double tie);
-RcppExport SEXP _irtcheck_cpp_max_t(SEXP observedSEXP, SEXP replicatedSEXP, SEXP two_sidedSEXP, SEXP pooledSEXP, SEXP tieSEXP) {
+Rcpp::List cpp_max_t(SEXP observed, SEXP replicated, bool two_sided, double tie);
+RcppExport SEXP _irtcheck_cpp_max_t(SEXP observedSEXP, SEXP replicatedSEXP, SEXP two_sidedSEXP, SEXP tieSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type observed(observedSEXP);
     Rcpp::traits::input_parameter< SEXP >::type replicated(replicatedSEXP);
     Rcpp::traits::input_parameter< bool >::type two_sided(two_sidedSEXP);
-    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< double >::type tie(tieSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_max_t(observed, replicated, two_sided, pooled, tie));
+    rcpp_result_gen = Rcpp::wrap(cpp_max_t(observed, replicated, two_sided, tie));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -414,7 +413,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_scan_probabilities", (DL_FUNC) &_irtcheck_cpp_scan_probabilities, 2},
     {"_irtcheck_cpp_scan_categories", (DL_FUNC) &_irtcheck_cpp_scan_categories, 3},
     {"_irtcheck_cpp_compare_draws", (DL_FUNC) &_irtcheck_cpp_compare_draws, 5},
-    {"_irtcheck_cpp_max_t", (DL_FUNC) &_irtcheck_cpp_max_t, 5},
+    {"_irtcheck_cpp_max_t", (DL_FUNC) &_irtcheck_cpp_max_t, 4},
     {"_irtcheck_cpp_run_engine", (DL_FUNC) &_irtcheck_cpp_run_engine, 9},
     {"_irtcheck_cpp_available_lanes", (DL_FUNC) &_irtcheck_cpp_available_lanes, 0},
     {"_irtcheck_cpp_number_sequences", (DL_FUNC) &_irtcheck_cpp_number_sequences, 2},

@@ -59,10 +59,10 @@ Rcpp::NumericMatrix cpp_compare_draws(SEXP observed, SEXP replicated,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_max_t(SEXP observed, SEXP replicated, bool two_sided,
-                     bool pooled, double tie) {
+                     double tie) {
   const irt::MaxT result = irt::standardize_for_max_t(
-      irt::doubles(observed), irt::double_matrix(replicated), two_sided, pooled,
-      tie, irt::threads(1));
+      irt::doubles(observed), irt::double_matrix(replicated), two_sided, tie,
+      irt::threads(1));
   return Rcpp::List::create(Rcpp::Named("observed") = result.observed,
                             Rcpp::Named("largest") = result.largest);
 }

@@ -91,13 +91,13 @@ void compare_draws(MatrixSpan<const double> observed,
 
 MaxT standardize_for_max_t(Span<const double> observed,
                            MatrixSpan<const double> replicated, bool two_sided,
-                           bool pooled, double tie, const Threads& threads) {
+                           double tie, const Threads& threads) {
   const std::size_t n = replicated.n_rows();
   MaxT result{std::vector<double>(observed.size(), kNaN),
               std::vector<double>(n, kNaN)};
   const auto add_unit = [&](std::size_t unit) {
     const double* column = replicated.column(unit);
-    std::vector<double> values(pooled ? 1 : 0, observed[unit]);
+    std::vector<double> values{observed[unit]};
     std::copy_if(column, column + n, std::back_inserter(values),
                  [](double value) { return !std::isnan(value); });
     const double centre = mean(values);

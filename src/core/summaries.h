@@ -34,10 +34,10 @@ struct MaxT {
   std::vector<double> largest;   // By replicate, over the units.
 };
 
-// With `pooled` the observed value counts towards its unit's mean and SD. A
+// The observed value counts towards its unit's mean and SD. A
 // unit whose SD is below `tie` is left out.
 MaxT standardize_for_max_t(Span<const double> observed,
                            MatrixSpan<const double> replicated, bool two_sided,
-                           bool pooled, double tie, const Threads& threads);
+                           double tie, const Threads& threads);
 
 }  // namespace irt

@@ -1,7 +1,7 @@
-test_that("pooled max-T flags exactly 1 in 20 exchangeable data sets", {
+test_that("max-T flags exactly 1 in 20 exchangeable data sets", {
   values <- withr::with_seed(1, matrix(rnorm(40 * 300), 40))
   smallest <- vapply(1:40, function(row) {
-    min(max_t_p(values[row, ], values[-row, ], pooled = TRUE))
+    min(max_t_p(values[row, ], values[-row, ]))
   }, 1)
   expect_equal(sort(smallest), 1:40 / 40)
 })
