@@ -45,7 +45,9 @@
 #'   * `q3_obs_q025` to `q3_diff_q995`: the 2.5%, 97.5%, 0.5% and 99.5%
 #'     quantiles. Those of `q3_obs` are `NA` for a bootstrap.
 #'   * `n`: the persons who count for both items. Below 3 the pair is `NA`.
-#'   * `p_adj`: the one-sided max-T p-value, small for dependence.
+#'   * `p_adj`: the one-sided max-T p-value, small for dependence. Each pair's
+#'     `q3_obs` and replicates are standardized together, and the former is set
+#'     against each replicate's largest pair.
 #'
 #'   With `summary = FALSE` the columns are `draw`, `item_pair`, `item_1`,
 #'   `item_2`, `q3` and `q3_rep`.

@@ -93,7 +93,9 @@ the replicated Q3 and their difference.
 \item \code{q3_obs_q025} to \code{q3_diff_q995}: the 2.5\%, 97.5\%, 0.5\% and 99.5\%
 quantiles. Those of \code{q3_obs} are \code{NA} for a bootstrap.
 \item \code{n}: the persons who count for both items. Below 3 the pair is \code{NA}.
-\item \code{p_adj}: the one-sided max-T p-value, small for dependence.
+\item \code{p_adj}: the one-sided max-T p-value, small for dependence. Each pair's
+\code{q3_obs} and replicates are standardized together, and the former is set
+against each replicate's largest pair.
 }
 
 With \code{summary = FALSE} the columns are \code{draw}, \code{item_pair}, \code{item_1},

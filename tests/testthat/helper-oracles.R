@@ -138,3 +138,10 @@ oracle_mean_squares <- function(draws, method, group, scores = NULL) {
     outfit = sums(parts$squares / parts$variances) / sums(1)
   )
 }
+
+# `size` is abs for a two-sided test.
+oracle_max_t <- function(observed, replicates, size = identity) {
+  z <- size(scale(rbind(observed, replicates)))
+  largest <- apply(z[-1L, ], 1L, max)
+  (colSums(outer(largest, z[1L, ], ">=")) + 1) / nrow(z)
+}

@@ -31,9 +31,7 @@ test_that("infit_statistic() uses a given yrep, and infit_post() sums it up", {
 
   post <- infit_post(infit_statistic(draws))
   expect_close(post$summary$infit_ppp, colMeans(observed > oracle$infit), 1e-12)
-  z <- abs(colMeans(observed - oracle$infit)) / apply(oracle$infit, 2L, sd)
-  largest <- apply(abs(scale(oracle$infit)), 1L, max)
-  p_adj <- (colSums(outer(largest, z, ">=")) + 1) / 21
+  p_adj <- oracle_max_t(colMeans(observed), oracle$infit, abs)
   expect_close(post$summary$infit_p_adj, p_adj, 1e-12)
   expect_close(item_fit(draws, "theta")$p_adj, p_adj, 1e-12)
   expect_named(post$hdi, c("item", "underfit", "overfit"))

@@ -37,13 +37,11 @@ test_that("the summary is the plain one of the draws", {
   observed <- oracle_q3(draws)
   replicated <- oracle_q3(draws, draws$yrep - 1)
   quantiles <- function(x) t(apply(x, 2, quantile, c(.025, .975, .005, .995)))
-  z <- (colMeans(observed) - colMeans(replicated)) / apply(replicated, 2, sd)
-  largest <- apply(scale(replicated), 1, max)
   expected <- cbind(
     colMeans(observed), colMeans(replicated), colMeans(observed - replicated),
     colMeans(observed > replicated), quantiles(observed),
     quantiles(observed - replicated), 30,
-    (colSums(outer(largest, z, ">=")) + 1) / 21
+    oracle_max_t(colMeans(observed), replicated)
   )
   by_pair <- q3[order(q3$item_1, q3$item_2), -(1:2)]
   expect_close(as.matrix(by_pair), expected, 1e-8)
