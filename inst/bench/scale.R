@@ -17,31 +17,34 @@ growth <- function() {
 }
 
 statistics <- list(
-  q3 = q3_statistic, items = item_fit, persons = person_fit,
-  subscores = function(x, method) {
-    if (method == "conditional") subscore_residuals(x, rep(1:2, 15))
+  q3 = function(x, method, ...) q3_statistic(x, method = method, ...),
+  items = item_fit, persons = person_fit,
+  subscores = function(x, method, ...) {
+    if (method == "conditional") subscore_residuals(x, rep(1:2, 15), ...)
   }
 )
 
 sources <- function() {
   fit <- binary_fit()
+  ids <- 1:1000
   inputs <- list(
-    parameters = fit, blocks = two_parameter_fit(fit$data, 4000),
+    parameters = fit, blocks = two_parameter_fit(fit$data, length(ids)),
     arrays = irt_draws(
-      brms::posterior_epred(fit), brms::posterior_predict(fit),
+      brms::posterior_epred(fit, draw_ids = ids),
+      brms::posterior_predict(fit, draw_ids = ids),
       fit$data$y, fit$data$id, fit$data$item
     )
   )
   for (method in c("theta", "conditional")) {
-    cat("Seconds for 1,000 x 30 and 4,000 draws,", method, "\n")
+    cat("Seconds for 1,000 x 30 and 1,000 draws,", method, "\n")
     print(sapply(inputs, function(x) {
       sapply(statistics, function(statistic) {
-        seconds(function() statistic(x, method = method), 1L)
+        seconds(function() statistic(x, method, draw_ids = ids), 1L)
       })
     }))
   }
   memory <- peak_megabytes(function() q3_statistic(inputs$arrays))
-  cat(sprintf("Q3 on 1,440 MB of arrays: %.0f MB more\n", memory))
+  cat(sprintf("Q3 on 360 MB of arrays: %.0f MB more\n", memory))
   share <- share_in_brms(inputs$blocks)
   cat(sprintf("2PL: %.0f%% of the time in brms\n", share))
 }
