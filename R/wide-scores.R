@@ -84,7 +84,8 @@ text_values <- function(text, name) {
   values <- parse_digits(cleaned)
   words <- cleaned[is.na(values) & !is.na(cleaned)]
   if (length(words) > 0L) {
-    abort_column(name, words[1L], "which is not a number.", cure_words(words, text))
+    cure <- cure_words(words, text)
+    abort_column(name, words[1L], "which is not a number.", cure)
   }
   values[match(text, distinct)]
 }
@@ -99,8 +100,8 @@ cure_words <- function(words, text) {
             that.")
   }
   "Set codes for no response to {.code NA}, and remove rows and columns that
-   hold no responses. Give categories as numbers, as haven's labelled values, or
-   as an ordered factor with its levels from low to high."
+   hold no responses. Give categories as numbers, as haven's labelled values,
+   or as an ordered factor with its levels from low to high."
 }
 
 as_scores <- function(values, name) {
