@@ -26,6 +26,8 @@ summarise_rates <- function(tallies) {
 }
 
 save_rates <- function(rates, path) {
+  # Parts may run side by side, so the file is read only once these are known.
+  force(rates)
   if (file.exists(path)) {
     kept <- utils::read.csv(path)
     rates <- rbind(kept[!kept$part %in% rates$part, ], rates)
