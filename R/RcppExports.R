@@ -97,6 +97,10 @@ cpp_components <- function(n_nodes, from, to) {
     .Call(`_irtcheck_cpp_components`, n_nodes, from, to)
 }
 
+cpp_column_maxima <- function(scores) {
+    .Call(`_irtcheck_cpp_column_maxima`, scores)
+}
+
 cpp_abilities <- function(scores, items, rule, cores) {
     .Call(`_irtcheck_cpp_abilities`, scores, items, rule, cores)
 }

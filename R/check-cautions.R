@@ -40,7 +40,8 @@ sampling_cautions <- function(x) {
 
 # Stan's rank-normalised R-hat takes milliseconds for each variable, and there
 # is one per person. So it is computed for the first variables, which are the
-# model's own, and for those whose half-chains' means differ most.
+# model's own, and for those whose half-chains' means differ most in a sample
+# of about 1,000 draws.
 largest_rhat <- function(index, most = 100L) {
   n_chains <- max(index$chain) + 1L
   ids <- seq_along(index$chain)
@@ -48,10 +49,11 @@ largest_rhat <- function(index, most = 100L) {
     return(NA_real_)
   }
   variables <- seq_along(index$variables)
-  halves <- ceiling(2 * n_chains * ids / length(ids))
-  blocks <- split(variables, ceiling(variables * length(ids) / 2^21))
+  thinned <- seq(1L, length(ids), by = max(length(ids) %/% 1000L, 1L))
+  halves <- ceiling(2 * n_chains * thinned / length(ids))
+  blocks <- split(variables, ceiling(variables * length(thinned) / 2^21))
   between <- unlist(lapply(blocks, function(block) {
-    share_between(gather_draws(index, ids, block), halves)
+    share_between(gather_draws(index, thinned, block), halves)
   }))
   first <- utils::head(variables, most)
   suspects <- union(first, order(-between)[first])

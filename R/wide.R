@@ -50,6 +50,9 @@ NULL
 # parameters define the items, and the caller checks the range against them.
 read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
                            fixed_items = FALSE) {
+  if (fixed_items && is.null(c(id, max_score)) && holds_plain_scores(data)) {
+    return(plain_responses(data))
+  }
   columns <- table_columns(data)
   id_column <- find_id_column(columns, id)
   persons <- person_labels(data, columns, id_column)
@@ -73,6 +76,25 @@ read_responses <- function(data, id = NULL, max_score = NULL, shift = TRUE,
     id_column = id_column,
     shifted = shifted,
     words = word_levels(columns[positions])
+  )
+}
+
+# Taking such a matrix apart would cost more than scoring it with known items.
+holds_plain_scores <- function(data) {
+  is.matrix(data) && rlang::is_bare_integer(data) && length(data) > 0L &&
+    min(data, 0L, na.rm = TRUE) == 0L &&
+    max(data, 0L, na.rm = TRUE) <= highest_plausible_score
+}
+
+plain_responses <- function(data) {
+  persons <- person_labels(data, NULL, NULL)
+  names <- item_names(colnames(data), ncol(data))
+  highest <- rlang::set_names(cpp_column_maxima(data), names)
+  attributes(data) <- list(dim = dim(data), dimnames = list(NULL, names))
+  list(
+    scores = data, persons = persons, max_score = highest,
+    columns = seq_along(names), column_names = names, id_column = NULL,
+    shifted = FALSE, words = rlang::set_names(list())
   )
 }
 

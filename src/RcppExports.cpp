@@ -312,6 +312,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_column_maxima
+std::vector<int> cpp_column_maxima(SEXP scores);
+RcppExport SEXP _irtcheck_cpp_column_maxima(SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_maxima(scores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_abilities
 Rcpp::NumericMatrix cpp_abilities(SEXP scores, const Rcpp::List& items, const Rcpp::List& rule, int cores);
 RcppExport SEXP _irtcheck_cpp_abilities(SEXP scoresSEXP, SEXP itemsSEXP, SEXP ruleSEXP, SEXP coresSEXP) {
@@ -429,6 +439,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_mfrm_fit", (DL_FUNC) &_irtcheck_cpp_mfrm_fit, 3},
     {"_irtcheck_cpp_mfrm_refits", (DL_FUNC) &_irtcheck_cpp_mfrm_refits, 6},
     {"_irtcheck_cpp_components", (DL_FUNC) &_irtcheck_cpp_components, 3},
+    {"_irtcheck_cpp_column_maxima", (DL_FUNC) &_irtcheck_cpp_column_maxima, 1},
     {"_irtcheck_cpp_abilities", (DL_FUNC) &_irtcheck_cpp_abilities, 4},
     {"_irtcheck_cpp_person_fit", (DL_FUNC) &_irtcheck_cpp_person_fit, 6},
     {"_irtcheck_cpp_score_moments", (DL_FUNC) &_irtcheck_cpp_score_moments, 2},

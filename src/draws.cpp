@@ -11,15 +11,20 @@ Rcpp::NumericMatrix cpp_gather_draws(const Rcpp::List& chains,
                                      const Rcpp::IntegerVector& iteration,
                                      const Rcpp::IntegerVector& variables) {
   const R_xlen_t n_draws = chain.size();
+  const int* chain_of = chain.begin();
+  const int* iteration_of = iteration.begin();
   Rcpp::NumericMatrix out = Rcpp::no_init(n_draws, variables.size());
   double* next = out.begin();
+  const double missing = NA_REAL;
   for (const int variable : variables) {
-    Rcpp::NumericVector values;
-    for (R_xlen_t i = 0; i < n_draws; ++i) {
-      if (i == 0 || chain[i] != chain[i - 1]) {
-        values = VECTOR_ELT(chains[chain[i]], variable);
+    for (R_xlen_t i = 0; i < n_draws;) {
+      const int own = chain_of[i];
+      const Rcpp::NumericVector saved = VECTOR_ELT(chains[own], variable);
+      const double* values = saved.begin();
+      const R_xlen_t n_saved = saved.size();
+      for (; i < n_draws && chain_of[i] == own; ++i) {
+        *next++ = iteration_of[i] < n_saved ? values[iteration_of[i]] : missing;
       }
-      *next++ = iteration[i] < values.size() ? values[iteration[i]] : NA_REAL;
     }
   }
   return out;

@@ -49,6 +49,18 @@ void write_row(irt::MatrixSpan<double> out, std::size_t row,
 
 }  // namespace
 
+// At least 0, which is above R's NA.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_column_maxima(SEXP scores) {
+  const irt::Scores given = irt::integer_matrix(scores);
+  std::vector<int> maxima(given.n_cols());
+  for (std::size_t i = 0; i < maxima.size(); ++i) {
+    maxima[i] =
+        std::max(0, *std::max_element(given.column(i), given.column(i + 1)));
+  }
+  return maxima;
+}
+
 // Columns: theta, se.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_abilities(SEXP scores, const Rcpp::List& items,

@@ -63,10 +63,20 @@ share_in_brms <- function(fit) {
   100 * spent / total
 }
 
+# brms reads the model on one thread, so the gain grows with the draws.
 threads <- function() {
-  fit <- assessment_fit(10000, 60L, 60L, 2000)
-  time <- function(cores) seconds(function() check_irt(fit, cores = cores), 3L)
-  cat(sprintf("Two threads: %.2f times one (target 1.6)\n", time(1) / time(2)))
+  fit <- assessment_fit(4000, 60L, 60L, 8000)
+  check_irt(fit, ndraws_use = 200)
+  for (n_draws in c(2000, 8000)) {
+    time <- function(cores) {
+      system.time(check_irt(fit, ndraws_use = n_draws, cores = cores))[[3L]]
+    }
+    times <- c(time(1), time(2))
+    cat(sprintf(
+      "%d draws: %.1f s, and %.1f s on two threads, %.2f times (target 1.6)\n",
+      n_draws, times[1L], times[2L], times[1L] / times[2L]
+    ))
+  }
 }
 
 # Multiply-adds per second in twelve independent chains of the widest vectors.

@@ -124,3 +124,14 @@ test_that("given items are neither shifted nor dropped", {
   expect_identical(read$scores, one)
   expect_error(read_responses(clean + 1L, shift = FALSE), "count from 0")
 })
+
+test_that("the short cut for a plain matrix reads as the long way does", {
+  named <- `rownames<-`(cbind(clean, d = NA), letters[1:6])
+  for (table in list(clean, unname(clean), named)) {
+    expect_identical(
+      read_responses(table, fixed_items = TRUE),
+      read_responses(table + 0, fixed_items = TRUE)
+    )
+  }
+  expect_error(read_responses(-clean, fixed_items = TRUE), "negative")
+})
