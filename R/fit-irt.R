@@ -38,6 +38,7 @@
 #' For these fits [q3_statistic()] and [item_fit()] take residuals at the WL
 #' abilities, under `method = "theta"` unless told otherwise. Each replicate
 #' draws the abilities from their posteriors, and is refitted and rescored.
+#' The `p_adj` of Q3 and of [person_fit()] is conservative in short tests.
 #' Where slopes are free, an item's infit follows almost wholly from its
 #' estimates, so the `p_adj` of [item_fit()] is very conservative, and a large
 #' one is no evidence of fit. To find items that discriminate differently, check

@@ -71,6 +71,7 @@ beyond 20.
 For these fits \code{\link[=q3_statistic]{q3_statistic()}} and \code{\link[=item_fit]{item_fit()}} take residuals at the WL
 abilities, under \code{method = "theta"} unless told otherwise. Each replicate
 draws the abilities from their posteriors, and is refitted and rescored.
+The \code{p_adj} of Q3 and of \code{\link[=person_fit]{person_fit()}} is conservative in short tests.
 Where slopes are free, an item's infit follows almost wholly from its
 estimates, so the \code{p_adj} of \code{\link[=item_fit]{item_fit()}} is very conservative, and a large
 one is no evidence of fit. To find items that discriminate differently, check
