@@ -7,7 +7,8 @@ new_calibration <- function(items, conditional = FALSE, mu = 0, sigma = 1,
   # the limits follow the items.
   limits <- range(
     mu + sigma * standard_limits,
-    if (conditional || given) informative_range(items, 2 + 2 * conditional)
+    if (conditional) informative_range(items, margin = 4),
+    if (given) informative_range(items, margin = 2)
   )
   list(
     items = items, conditional = conditional, mu = mu, sigma = sigma,

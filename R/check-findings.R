@@ -105,7 +105,7 @@ person_findings <- function(persons) {
   count <- if (n_found > 0L) n_found else n_flagged
   worst <- utils::head(order(p, persons$lz), min(count, 5L))
   labels <- toString(as_text(persons$person[worst]))
-  statistic <- if ("lzstar" %in% names(persons)) "lzstar" else "lz"
+  lz <- best_lz(persons)
   new_findings(
     "person fit", labels, count,
     if (n_found > 0L) min(p_adj, na.rm = TRUE) else p_excess,
@@ -118,7 +118,7 @@ person_findings <- function(persons) {
       } else {
         sprintf("are flagged, where chance would flag %.0f", flag_level * n)
       },
-      labels, sub("star", "*", statistic), min(persons[[statistic]][worst])
+      labels, lz$name, min(lz$values[worst])
     )
   )
 }

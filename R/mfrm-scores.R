@@ -65,9 +65,9 @@ check_no_rating_code <- function(values, rating_min, rating_max) {
   used <- sort(unique(values))
   middle <- stats::quantile(values, 0.5, na.rm = TRUE, type = 1L)
   gaps <- diff(used) > widest_rating_gap(sum(!is.na(values)), length(used))
-  # So is a lone -1 below a scale from 1.
-  gaps[1L] <- gaps[1L] || isTRUE(used[1L] < 0 && used[2L] > 0 && used[3L] > 0)
-  run <- cumsum(c(0L, gaps %in% TRUE))[seq_along(used)]
+  # A lone -1 below a scale from 1 is a code too.
+  if (length(used) > 2L && used[1L] < 0 && used[2L] > 0) gaps[1L] <- TRUE
+  run <- cumsum(c(0L, gaps))
   main <- range(used[run == run[used == middle]])
   refuse_scores(
     values,

@@ -199,6 +199,15 @@ result_notes.irtcheck_person_fit <- function(x) {
   )
 }
 
+# What to show of a result: lz* where there is one, as draws have none.
+best_lz <- function(persons) {
+  if (has_columns(persons, "lzstar")) {
+    list(name = "lz*", values = persons$lzstar)
+  } else {
+    list(name = "lz", values = persons$lz)
+  }
+}
+
 note_chance <- function(flagged, n, alpha) {
   sprintf(
     "%s of %s assessed flagged at alpha = %g; chance alone would flag about

@@ -4,11 +4,11 @@
 autoplot.irtcheck_person_fit <- function(object, ...) {
   check_plottable(object, c("person", "lz", "flagged", "score", "n_items"))
   has_theta <- "theta" %in% names(object)
-  statistic <- if ("lzstar" %in% names(object)) "lzstar" else "lz"
+  lz <- best_lz(object)
   persons <- data.frame(
     label = shorten_labels(as_text(object$person), 16L),
     x = if (has_theta) object$theta else object$score / object$n_items,
-    y = object[[statistic]], flag = flag_factor(object$flagged %in% TRUE)
+    y = lz$values, flag = flag_factor(object$flagged %in% TRUE)
   )
   persons <- persons[is.finite(persons$x + persons$y), ]
   persons <- persons[order(persons$flag, -persons$y), ]
@@ -27,7 +27,7 @@ autoplot.irtcheck_person_fit <- function(object, ...) {
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.08, 0.04))) +
     ggplot2::labs(
       title = "Person fit", x = if (has_theta) "Ability" else "Mean score",
-      y = paste(sub("star", "*", statistic), "(low: an improbable pattern)"),
+      y = paste(lz$name, "(low: an improbable pattern)"),
       caption = "The worst flagged persons are labelled. Some flags are chance."
     ) +
     theme_irt() +
