@@ -38,7 +38,7 @@ with_draws <- function(fit, draws) {
   fit$fit@.MISC <- emptyenv()
   fit$criteria <- list()
   # brms would warn of the imputations in every block; see warn_imputed().
-  class(fit) <- setdiff(class(fit), "brmsfit_multiple")
+  class(fit) <- c("irtcheck_chain", setdiff(class(fit), "brmsfit_multiple"))
   fit
 }
 

@@ -10,7 +10,7 @@ brms_source <- function(fit, item_var, person_var) {
     fit <- join_responses(fit)
   } else {
     check_family(fit$formula$family)
-    fit <- adopt_hurdle_family(fit)
+    fit <- parse_once(adopt_hurdle_family(fit))
   }
   index <- draw_index(fit)
   prep <- probe_model(fit, index)

@@ -55,29 +55,31 @@ has_hurdle_kernel <- function(prep) {
   all(prep$hurdle$hu_link %in% c("logit", "probit", "identity"))
 }
 
-# A part can be of the Rasch family, although the whole model never is.
-hurdle_rasch_terms <- function(prep, designs) {
-  list(
-    hurdle = if (identical(prep$hurdle$hu_link, "logit")) {
-      function() random_rasch_terms(designs$hu, rep(1L, prep$nobs))
-    },
-    pcm = if (is_rasch_family(prep, setdiff(names(designs), "hu"))) {
-      function() random_rasch_terms(designs$mu, threshold_layout(prep)$first)
+# Each part reads the draws of its own predictors only. It can be of the Rasch
+# family, although the whole model never is.
+parts_from_designs <- function(model, designs) {
+  prep <- model$prep
+  hurdle <- from_designs(model, designs["hu"])
+  if (prep$hurdle$hu_link == "logit") {
+    hurdle$rasch_terms <- function() {
+      random_rasch_terms(designs$hu, rep(1L, prep$nobs))
     }
-  )
+  }
+  severity <- designs[names(designs) != "hu"]
+  list(hurdle = hurdle, pcm = from_designs(model, severity))
 }
 
 # From the draws_source() of a hurdle model, or of arrays whose first slice is
 # P(0): the sources `hurdle` and `pcm`, with the same draws, persons and items.
 hurdle_sources <- function(source) {
   lapply(hurdle_parts, function(part) {
-    open_whole <- source$open
+    own <- source$parts[[part]] %||% list(open = source$open)
     source$open <- function(layout, execution) {
-      opened <- open_whole(layout, execution)
+      opened <- own$open(layout, execution)
       opened$fixed$part <- part
       opened
     }
-    source["rasch_terms"] <- list(source$part_rasch_terms[[part]])
+    source["rasch_terms"] <- list(own$rasch_terms)
     if (part == "hurdle") as_presence(source) else as_severity(source)
   })
 }

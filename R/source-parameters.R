@@ -15,14 +15,22 @@ parameter_source <- function(model) {
                 brms's own predictions are used. They take longer.")
     return(NULL)
   }
+  whole <- from_designs(model, designs)
   new_source(
     "parameters", model$rows, seq_along(model$index$chain),
-    lowest = model$lowest,
+    lowest = model$lowest, open = whole$open, rasch_terms = whole$rasch_terms,
+    parts = if (!is.null(prep$hurdle)) parts_from_designs(model, designs)
+  )
+}
+
+# The `open` and `rasch_terms` of a source with just these predictors.
+from_designs <- function(model, designs) {
+  prep <- model$prep
+  list(
     open = function(layout, execution) open_parameters(model, designs, layout),
-    rasch_terms = if (is_rasch_family(prep, dpars)) {
+    rasch_terms = if (is_rasch_family(prep, names(designs))) {
       function() random_rasch_terms(designs$mu, threshold_layout(prep)$first)
-    },
-    part_rasch_terms = hurdle_rasch_terms(prep, designs)
+    }
   )
 }
 

@@ -32,6 +32,7 @@ join_responses <- function(fit) {
       i = "The exception is the hurdle model of {.code ?hurdle_acat}."
     ))
   }
+  fit <- parse_once(fit)
   index <- draw_index(fit)
   gate <- prepare_response(fit, index, roles$gate)
   severity <- prepare_response(fit, index, roles$severity)

@@ -5,14 +5,13 @@
 # fields of one of the sources in src/core/engine; the `fixed` fields that all
 # chunks have in common; and the `bytes_per_draw` that a chunk takes. A
 # bootstrap adds the `observed` data's block. `rasch_terms()` is for
-# new_layout(), as are a hurdle model's `part_rasch_terms`, and `lowest` is the
-# user's code for a score of 0.
+# new_layout(), and `lowest` is the user's code for a score of 0. A hurdle
+# model's `parts` may each have an `open` and `rasch_terms` of their own.
 new_source <- function(kind, rows, ids, open, rasch_terms = NULL, lowest = 0L,
-                       part_rasch_terms = NULL) {
+                       parts = NULL) {
   list(
     kind = kind, rows = rows, ids = ids, open = open, rasch_terms = rasch_terms,
-    lowest = lowest, bootstrap = kind == "bootstrap",
-    part_rasch_terms = part_rasch_terms
+    lowest = lowest, bootstrap = kind == "bootstrap", parts = parts
   )
 }
 

@@ -11,7 +11,8 @@ namespace irt::IRT_ISA {
 // Fields: `parameters`, draws x parameters, of which the first `n_thresholds`
 // are thresholds; each row's `first_threshold`; the predictors `mu` and `disc`;
 // `family` and `link`; and `most_terms`, a bound on the number of parameters
-// that add up to a category's log-odds. A hurdle model adds those of Hurdle.
+// that add up to a category's log-odds. A hurdle model adds those of Hurdle,
+// and each of its parts needs only its own predictors.
 class ParameterSource final : public Source {
  public:
   ParameterSource(const Job& job, const Pack& pack)
@@ -29,8 +30,8 @@ class ParameterSource final : public Source {
       largest = max(largest, abs(parameters_[j]));
     }
     const double most_terms = job.block.reals["most_terms"][0];
-    multiplicative_ = family_.is_partial_credit() && mu_.is_sum() &&
-                      !disc_.exists() && hurdle_.allows_products() &&
+    multiplicative_ = (hurdle_.alone() || is_rasch_sum()) &&
+                      hurdle_.allows_products() &&
                       all_less(largest * most_terms, kLargestExponent);
     if (multiplicative_) {
       exponentiate(job.block.integers["n_thresholds"][0], draws.n_cols());
@@ -57,6 +58,10 @@ class ParameterSource final : public Source {
 
  private:
   static constexpr double kLargestExponent = 700.0;
+
+  bool is_rasch_sum() const {
+    return family_.is_partial_credit() && mu_.is_sum() && !disc_.exists();
+  }
 
   void exponentiate(std::size_t n_thresholds, std::size_t n_parameters) {
     for (std::size_t j = 0; j < n_parameters; ++j) {
