@@ -16,6 +16,41 @@ draw_index <- function(fit) {
   )
 }
 
+# The index of one chain, from a matrix of draws x variables.
+index_matrix <- function(draws) {
+  variables <- seq_len(ncol(draws))
+  list(
+    chains = list(lapply(variables, function(j) draws[, j])),
+    variables = variables,
+    chain = integer(nrow(draws)), iteration = seq_len(nrow(draws)) - 1L
+  )
+}
+
+# The index of some variables, given by position. One that is NA is always 0.
+select_variables <- function(index, variables) {
+  zeros <- list(double(max(index$iteration) + 1L))
+  index$chains <- lapply(index$chains, function(chain) {
+    selected <- replace(.subset(chain, variables), is.na(variables), zeros)
+    rapply(selected, as.double, c("integer", "logical"), how = "replace")
+  })
+  index$variables <- index$variables[variables]
+  index
+}
+
+# The fields of irt::Chains. They point into the fit, since filling fresh memory
+# can take longer than the checks. A `copy` holds these draws alone, and is for
+# sending to a worker.
+chain_fields <- function(index, ids, copy = FALSE) {
+  if (copy) {
+    return(chain_fields(index_matrix(gather_draws(index, ids)), seq_along(ids)))
+  }
+  list(
+    vectors = unlist(index$chains, recursive = FALSE, use.names = FALSE),
+    n_variables = length(index$variables),
+    chain = index$chain[ids], iteration = index$iteration[ids]
+  )
+}
+
 # A matrix of draws x variables, both given by position.
 gather_draws <- function(index, ids, variables = seq_along(index$variables)) {
   cpp_gather_draws(
@@ -27,7 +62,7 @@ gather_draws <- function(index, ids, variables = seq_along(index$variables)) {
 # compiled model.
 with_draws <- function(fit, draws) {
   sim <- fit$fit@sim
-  chain <- lapply(seq_len(ncol(draws)), function(j) draws[, j])
+  chain <- index_matrix(draws)$chains[[1L]]
   sim$samples <- list(rlang::set_names(chain, names(sim$samples[[1L]])))
   sim[c("chains", "thin")] <- 1L
   sim[c("warmup", "warmup2")] <- 0L

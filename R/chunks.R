@@ -20,7 +20,7 @@ split_into_chunks <- function(ids, bytes_each, most = 256L) {
   most <- getOption("irtcheck.chunk_size", most)
   fewest <- min(16, max(2, 2^floor(log2(2^28 / bytes_each))))
   size <- min(most, max(fewest, 16 * floor(2^26 / bytes_each / 16)))
-  unname(split(ids, ceiling(seq_along(ids) / size)))
+  unname(split(ids, (seq_along(ids) - 1L) %/% as.integer(size)))
 }
 
 # Folds `work(prepare(chunk))` over the chunks, in their order.

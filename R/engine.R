@@ -25,7 +25,7 @@ run_statistics <- function(source, statistics, method, execution) {
     function(ids) c(shared, list(block = opened$fetch(ids), ids = ids)),
     run_block, execution, "Checking",
     fold = function(state, result) {
-      fold_chunk(state, check_possible(result, source), specs)
+      fold_chunk(state, check_faults(result, source), specs)
     },
     state = list(unusable = 0L)
   )
@@ -33,7 +33,7 @@ run_statistics <- function(source, statistics, method, execution) {
   if (!is.null(opened$observed)) {
     shared$fixed <- NULL
     once <- call_with(run_block, c(shared, opened$observed))
-    check_possible(once, source)
+    check_faults(once, source)
     outputs <- Map(with_observed, once$outputs, outputs[names(specs)])
   }
   warn_unusable(chunks$unusable, length(source$ids))
@@ -72,7 +72,7 @@ run_block <- function(block, ids, layout, specs, settings, fixed = NULL) {
     settings$draws_per_task, settings$lanes %||% max(cpp_available_lanes()),
     settings$cores
   )
-  if (!is.null(outputs$impossible)) {
+  if (!is.null(outputs$fault)) {
     return(outputs)
   }
   list(
@@ -88,16 +88,24 @@ digest_outputs <- function(outputs, spec, unusable) {
   if (is.null(spec$digest)) outputs else spec$digest(outputs, spec)
 }
 
-check_possible <- function(result, source) {
-  if (!is.null(result$impossible)) {
+check_faults <- function(result, source) {
+  if (identical(result$fault, "not finite")) {
+    abort_not_finite(result$draw, "parameter")
+  }
+  if (identical(result$fault, "impossible")) {
     abort_irt(c(
-      "Draw {result$impossible[2L]} gives no probability to
+      "Draw {result$draw} gives no probability to
        {source$given %||% 'the total score'} of
-       person {.val {source$rows$persons[result$impossible[1L]]}}.",
+       person {.val {source$rows$persons[result$person]}}.",
       i = "Check that the probabilities belong to these responses."
     ))
   }
   result
+}
+
+abort_not_finite <- function(draw, what) {
+  abort_irt("Draw {draw} of the model has a {what} that is not a finite
+             number.")
 }
 
 fold_chunk <- function(state, result, specs) {

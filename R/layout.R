@@ -56,7 +56,9 @@ new_layout <- function(rows, conditional = FALSE, rasch_terms = NULL) {
   sorted <- sorted[!is.na(rows$score[sorted])]
   if (length(sorted) == 0L) abort_irt("No response is left to check.")
   persons <- describe_persons(rows, sorted, conditional, rasch_terms)
-  persons <- persons[order(persons$pattern, persons$table, persons$total), ]
+  # Patterns of one length follow each other, so the CPU foresees loops' ends.
+  keys <- unname(persons[c("n_rows", "pattern", "table", "total")])
+  persons <- lapply(persons, `[`, do.call(order, keys))
   input_row <- sorted[sequence(persons$n_rows, from = persons$first)]
   list(
     conditional = conditional,
@@ -88,8 +90,8 @@ describe_persons <- function(rows, sorted, conditional, rasch_terms) {
   start <- c(0L, cumsum(n_rows))
   sums <- function(x) sum_runs(x[sorted], n_rows)
   total <- sums(rows$score)
-  data.frame(
-    person, n_rows, total,
+  list(
+    person = person, n_rows = n_rows, total = total,
     first = start[-length(start)] + 1L,
     pattern = cpp_number_sequences(start, rows$item[sorted]),
     table = if (conditional && !is.null(rasch_terms)) {
@@ -110,7 +112,7 @@ sum_runs <- function(x, lengths) {
 # Offsets and kinds are made of random numbers, so keys never meet by chance.
 number_tables <- function(rasch_terms, sorted, start) {
   if (length(rasch_terms$offset) == 1L) {
-    return(0L)
+    return(integer(length(start) - 1L))
   }
   offset <- rasch_terms$offset[sorted]
   first <- rep(offset[start[-length(start)] + 1L], diff(start))

@@ -50,13 +50,13 @@ q3_by_pair <- function(labels, figures, bootstrap) {
   names(quantiles) <- sub("observed", "q3_obs", names(quantiles))
   names(quantiles) <- sub("difference", "q3_diff", names(quantiles))
   if (bootstrap) quantiles[startsWith(names(quantiles), "q3_obs")] <- NA_real_
-  table <- tibble::tibble(
+  columns <- rlang::list2(
     !!!labels,
     q3_obs = figures$observed, q3_rep = figures$replicated,
     q3_diff = figures$difference, ppp = figures$ppp, !!!quantiles,
     n = replace(figures$n, is.na(figures$n), 0L), p_adj = figures$p_adj
   )
-  table[order(-table$q3_diff), ]
+  lapply(columns, `[`, order(-columns$q3_diff))
 }
 
 q3_by_draw <- function(labels, draws, columns, ids) {

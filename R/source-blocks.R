@@ -38,13 +38,20 @@ open_brms_blocks <- function(model, layout) {
 realise_predictors <- function(block, ids, layout, settings) {
   prep <- ask_brms(prepare_fit(block$fit))
   block$fit <- NULL
-  thresholds <- prep$thres[["thres"]]
-  block$parameters <- check_finite_draws(thresholds, ids, "threshold")
+  thresholds <- check_finite_draws(prep$thres[["thres"]], ids, "threshold")
+  block$chains <- chain_fields(index_matrix(thresholds), seq_along(ids))
   for (dpar in varying_dpars(prep)) {
     values <- predict_dpar(prep, dpar, inverse_link = dpar == "disc")
     block[[dpar]] <- list(values = check_finite_draws(values, ids, "predictor"))
   }
   block
+}
+
+check_finite_draws <- function(draws, ids, what) {
+  if (!is.finite(sum(draws))) {
+    abort_not_finite(ids[which.min(is.finite(rowSums(draws)))], what)
+  }
+  draws
 }
 
 realise_probabilities <- function(block, ids, layout, settings) {

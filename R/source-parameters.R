@@ -27,7 +27,9 @@ parameter_source <- function(model) {
 from_designs <- function(model, designs) {
   prep <- model$prep
   list(
-    open = function(layout, execution) open_parameters(model, designs, layout),
+    open = function(layout, execution) {
+      open_parameters(model, designs, layout, execution)
+    },
     rasch_terms = if (is_rasch_family(prep, names(designs))) {
       function() random_rasch_terms(designs$mu, threshold_layout(prep)$first)
     }
@@ -99,7 +101,7 @@ random_rasch_terms <- function(design, first_threshold) {
   )
 }
 
-open_parameters <- function(model, designs, layout) {
+open_parameters <- function(model, designs, layout, execution) {
   prep <- model$prep
   thresholds <- prep$thres[["thres"]][1L, ]
   used <- unlist(lapply(designs, used_variables), use.names = FALSE)
@@ -108,10 +110,11 @@ open_parameters <- function(model, designs, layout) {
   n_thresholds <- max(length(thresholds), 1L)
   fields <- lapply(designs, design_fields, layout, variables, n_thresholds)
   most_terms <- max(diff(fields$mu$start), diff(fields$hu$start))
+  index <- select_variables(model$index, variables)
   list(
     fixed = c(threshold_fields(prep, layout, n_thresholds, most_terms), fields),
     fetch = function(ids) {
-      list(parameters = gather_parameters(model$index, ids, variables))
+      list(chains = chain_fields(index, ids, copy = execution$future))
     },
     bytes_per_draw = 8 * length(variables)
   )
@@ -124,20 +127,4 @@ threshold_fields <- function(prep, layout, n_thresholds, most_mu_terms) {
     first_threshold = first - 1L,
     most_terms = (most_mu_terms + 1) * (max(layout$n_categories) - 1)
   ))
-}
-
-# A variable that is NA gives zeros.
-gather_parameters <- function(index, ids, variables) {
-  fixed <- is.na(variables)
-  parameters <- gather_draws(index, ids, replace(variables, fixed, 1L))
-  parameters[, fixed] <- 0
-  check_finite_draws(parameters, ids, "parameter")
-}
-
-check_finite_draws <- function(draws, ids, what) {
-  if (!is.finite(sum(draws))) {
-    abort_irt("Draw {ids[which.min(is.finite(rowSums(draws)))]} of the model has
-               a {what} that is not a finite number.")
-  }
-  draws
 }

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include "core/fields.h"
 #include "core/parallel.h"
@@ -79,13 +80,23 @@ inline MatrixSpan<int> writable(Rcpp::IntegerMatrix& x) {
   return shaped_like(x, Span<int>(x.begin(), x.size()));
 }
 
+inline std::vector<Span<const double>> double_list(SEXP list) {
+  std::vector<Span<const double>> vectors(Rf_xlength(list));
+  for (R_xlen_t i = 0; i < Rf_xlength(list); ++i) {
+    vectors[i] = doubles(VECTOR_ELT(list, i));
+  }
+  return vectors;
+}
+
 inline void add_fields(SEXP list, const std::string& prefix, Fields& fields) {
   require_type(list, VECSXP);
   SEXP names = Rf_getAttrib(list, R_NamesSymbol);
   for (R_xlen_t i = 0; i < Rf_xlength(names); ++i) {
     SEXP x = VECTOR_ELT(list, i);
     const std::string name = prefix + CHAR(STRING_ELT(names, i));
-    if (TYPEOF(x) == VECSXP) {
+    if (TYPEOF(x) == VECSXP && Rf_isNull(Rf_getAttrib(x, R_NamesSymbol))) {
+      fields.real_lists.set(name, double_list(x));
+    } else if (TYPEOF(x) == VECSXP) {
       add_fields(x, name + ".", fields);
     } else if (TYPEOF(x) == STRSXP && Rf_xlength(x) == 1) {
       fields.text.set(name, CHAR(STRING_ELT(x, 0)));
@@ -99,7 +110,8 @@ inline void add_fields(SEXP list, const std::string& prefix, Fields& fields) {
   }
 }
 
-// Views of a named list's integers, doubles and single strings.
+// Views of a named list's integers, doubles and single strings. A list in it
+// that has no names holds doubles.
 inline Fields as_fields(SEXP list) {
   Fields fields;
   add_fields(list, "", fields);

@@ -25,7 +25,8 @@ Rcpp::List allocate_outputs(const Rcpp::List& spec, int n_draws,
 
 }  // namespace
 
-// For each statistic its matrices; or the `impossible` person and draw.
+// For each statistic its matrices; or a `fault`, with the draw and perhaps the
+// person at which it was found.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_run_engine(SEXP layout, SEXP block, const Rcpp::List& statistics,
                           SEXP draw_ids, double seed, bool conditional,
@@ -47,9 +48,12 @@ Rcpp::List cpp_run_engine(SEXP layout, SEXP block, const Rcpp::List& statistics,
   try {
     irt::run_job(job, lanes, irt::threads(cores));
   } catch (const irt::ImpossibleTotal& fault) {
-    return Rcpp::List::create(
-        Rcpp::Named("impossible") =
-            Rcpp::IntegerVector::create(fault.person + 1, fault.draw_id));
+    return Rcpp::List::create(Rcpp::Named("fault") = "impossible",
+                              Rcpp::Named("draw") = fault.draw_id,
+                              Rcpp::Named("person") = fault.person + 1);
+  } catch (const irt::NonFiniteDraw& fault) {
+    return Rcpp::List::create(Rcpp::Named("fault") = "not finite",
+                              Rcpp::Named("draw") = fault.draw_id);
   }
   return results;
 }

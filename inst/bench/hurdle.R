@@ -36,9 +36,12 @@ plain_recipe <- function(fit) {
 set.seed(1)
 fit <- hurdle_fit(simulate_symptoms(1000, top = rep(3, 9)), n_draws = 1000)
 
-ours <- seconds(function() q3_statistic_hpcm(fit, cores = 1))
-peer <- seconds(function() plain <<- plain_recipe(fit), times = 1L)
-report_ratio("Hurdle Q3, 1,000 x 9, 1,000 draws", ours, peer, target = 100)
+# The two take turns, since a shared machine changes pace from minute to minute.
+for (round in 1:5) {
+  ours <- seconds(function() q3_statistic_hpcm(fit, cores = 1))
+  peer <- seconds(function() plain <<- plain_recipe(fit), times = 1L)
+  report_ratio("Hurdle Q3, 1,000 x 9, 1,000 draws", ours, peer, target = 100)
+}
 
 by_draw <- q3_statistic_hpcm(fit, draw_ids = 1, summary = FALSE)
 stopifnot(

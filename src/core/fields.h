@@ -4,6 +4,7 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 #include "core/span.h"
 
@@ -15,13 +16,14 @@ class Named {
  public:
   void set(const std::string& name, const T& value) { values_[name] = value; }
 
-  T operator[](const std::string& name) const {
+  const T& operator[](const std::string& name) const {
     const auto found = values_.find(name);
-    return found == values_.end() ? T() : found->second;
+    return found == values_.end() ? absent_ : found->second;
   }
 
  private:
   std::map<std::string, T> values_;
+  T absent_{};
 };
 
 // The fields of a nested list are named "outer.inner".
@@ -31,6 +33,7 @@ struct Fields {
   Named<Span<const double>> reals;
   Named<MatrixSpan<const int>> integer_matrices;
   Named<MatrixSpan<const double>> matrices;
+  Named<std::vector<Span<const double>>> real_lists;
 };
 
 }  // namespace irt

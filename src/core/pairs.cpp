@@ -81,10 +81,22 @@ PatternSlots::PatternSlots(const Fields& pairs)
       second_(pairs.integers["second"]),
       n_persons_(pairs.integers["n_persons"]) {}
 
+// Patterns of one length have their spares in the same places.
+void PatternSlots::resize(int n_items) {
+  if (n_items == n_items_) {
+    return;
+  }
+  n_items_ = n_items;
+  const std::size_t stride = n_items + kOverhang;
+  slots_.resize(stride * stride);
+  for (std::size_t i = 0; i < slots_.size(); ++i) {
+    slots_[i] = n_pairs() + static_cast<int>(i % kSpares);
+  }
+}
+
 void PatternSlots::open(const std::vector<int>& items) {
-  n_items_ = static_cast<int>(items.size());
+  resize(static_cast<int>(items.size()));
   const int stride = n_items_ + kOverhang;
-  slots_.assign(static_cast<std::size_t>(stride) * stride, n_pairs());
   for (int a = 0; a + 1 < n_items_; ++a) {
     const int first = start_[items[a]];
     const int n_partners = start_[items[a] + 1] - first;

@@ -26,8 +26,10 @@ std::vector<int> distinct_items(const Layout& layout, int p);
 // Where the pairs of one pattern's items stand among all shared pairs.
 class PatternSlots {
  public:
-  // Tiles may overhang the items by this many, and land in the spare slot.
+  // Tiles may overhang the items by this many, and land in spare slots. With
+  // one spare, each addition to it would wait for the one before.
   static constexpr int kOverhang = 6;
+  static constexpr int kSpares = 64;
 
   explicit PatternSlots(const Fields& pairs);
 
@@ -37,10 +39,12 @@ class PatternSlots {
   int n_pairs() const { return static_cast<int>(second_.size()); }
   int n_persons(int slot) const { return n_persons_[slot]; }
 
-  // The slots of the pattern's item a with each item b; n_pairs() if b <= a.
+  // The slots of the pattern's item a with each item b; a spare if b <= a.
   const int* row(int a) const { return &slots_[a * (n_items_ + kOverhang)]; }
 
  private:
+  void resize(int n_items);
+
   Span<const int> start_;
   Span<const int> second_;
   Span<const int> n_persons_;

@@ -30,6 +30,40 @@ test_that("cmdstanr's data frames, with integers and no warmup, are read", {
   expect_q3_matches(fit, "parameters")
 })
 
+test_that("draws are read in any order, across chains, at every width", {
+  fit <- pcm_fit(n_draws = 33, chains = 3)
+  oracle <- oracle_q3(arrays_of(fit))
+  for (lanes in cpp_available_lanes()) {
+    withr::local_options(irtcheck.lanes = lanes)
+    # In the last, iterations follow each other although the chain changes.
+    for (ids in list(1:33, 33:1, c(30, 2, 17), c(1, 13:19))) {
+      q3 <- q3_statistic(fit, draw_ids = ids, summary = FALSE)
+      expect_close(q3_matrix(q3), oracle[ids, ], 1e-8)
+    }
+  }
+})
+
+test_that("a draw that is not finite is named, if it is used", {
+  fit <- pcm_fit(n_draws = 40)
+  expected <- q3_statistic(fit, draw_ids = 1:26, summary = FALSE)$q3
+  for (value in c(NA, NaN, Inf, -Inf)) {
+    # Chain 2 starts at draw 21, after two of warmup.
+    fit$fit@sim$samples[[2]][["r_id[7,Intercept]"]][c(1, 9)] <- value
+    expect_error(
+      q3_statistic(fit), "Draw 27 .* not a finite",
+      class = "irtcheck_error"
+    )
+    q3 <- q3_statistic(fit, draw_ids = 1:26, summary = FALSE)
+    expect_identical(q3$q3, expected)
+  }
+})
+
+test_that("a variable with too few draws is an error, and not read past", {
+  fit <- pcm_fit(n_draws = 40)
+  length(fit$fit@sim$samples[[1]][["r_id[7,Intercept]"]]) <- 17
+  expect_error(q3_statistic(fit), "Draw 16 .* not a finite")
+})
+
 test_that("a fit to imputed data gets one warning, whatever its blocks", {
   fit <- rasch_fit(family = brms::bernoulli("cloglog"), n_draws = 40)
   expected <- q3_statistic(fit, summary = FALSE)$q3

@@ -138,6 +138,14 @@ test_that("persons who share a table given the total lose nothing by it", {
   }
 })
 
+test_that("each part reads the draws of its own predictors only", {
+  n_variables <- vapply(hurdle_sources(source_of(hurdle_fit())), function(x) {
+    x$open(source_layout(x, FALSE), execution())$fetch(1L)$chains$n_variables
+  }, 1L)
+  # 8 thresholds, 40 persons, and 4 items' effects on hu.
+  expect_identical(n_variables, c(hurdle = 52L, pcm = 48L))
+})
+
 test_that("only fits with a hurdle count as hurdle models", {
   expect_true(is_hurdle_model(hurdle_fixture()))
   expect_true(is_hurdle_model(two_response_fit()))

@@ -48,7 +48,8 @@ test_that("a chunk holds its own draws and no fit", {
   source <- source_of(pcm_fit(n_draws = 50))
   opened <- source$open(source_layout(source, FALSE), execution(future = TRUE))
   sent <- opened$fetch(1:16)
-  expect_identical(lapply(sent, dim), list(parameters = c(16L, 38L)))
+  expect_named(sent, "chains")
+  expect_identical(lengths(sent$chains$vectors), rep(16L, 38L))
   expect_lt(length(serialize(opened$fixed, NULL)), 5000)
 })
 

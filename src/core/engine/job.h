@@ -32,6 +32,11 @@ struct ImpossibleTotal {
   int draw_id;
 };
 
+// Thrown if a draw has a parameter that is infinite or not a number.
+struct NonFiniteDraw {
+  int draw_id;
+};
+
 // The numbers of lanes for which this CPU has a build, narrowest first.
 std::vector<int> available_lanes();
 

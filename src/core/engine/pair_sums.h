@@ -12,7 +12,7 @@ namespace irt::IRT_ISA {
 class PairSums {
  public:
   explicit PairSums(const PatternSlots& slots) : slots_(slots) {
-    products_.assign_zeros(slots.n_pairs() + 1);
+    products_.assign_zeros(slots.n_pairs() + PatternSlots::kSpares);
     margins_.assign_zeros(slots.n_pairs());
   }
 

@@ -1,6 +1,7 @@
 // Probabilities from the parameter draws of an ordinal or Bernoulli model.
 #pragma once
 
+#include "core/engine/chains.h"
 #include "core/engine/families.h"
 #include "core/engine/predictor.h"
 #include "core/engine/source.h"
@@ -8,11 +9,11 @@
 
 namespace irt::IRT_ISA {
 
-// Fields: `parameters`, draws x parameters, of which the first `n_thresholds`
-// are thresholds; each row's `first_threshold`; the predictors `mu` and `disc`;
-// `family` and `link`; and `most_terms`, a bound on the number of parameters
-// that add up to a category's log-odds. A hurdle model adds those of Hurdle,
-// and each of its parts needs only its own predictors.
+// Fields: those of Chains, whose first `n_thresholds` variables are thresholds;
+// each row's `first_threshold`; the predictors `mu` and `disc`; `family` and
+// `link`; and `most_terms`, a bound on the number of parameters that add up to
+// a category's log-odds. A hurdle model adds those of Hurdle, and each of its
+// parts needs only its own predictors.
 class ParameterSource final : public Source {
  public:
   ParameterSource(const Job& job, const Pack& pack)
@@ -22,19 +23,15 @@ class ParameterSource final : public Source {
         disc_(job, pack, "disc"),
         hurdle_(job, pack),
         first_threshold_(job.block.integers["first_threshold"]) {
-    const MatrixSpan<const double> draws = job.block.matrices["parameters"];
-    parameters_.make_room(draws.n_cols());
-    Vec largest = 0.0;
-    for (std::size_t j = 0; j < draws.n_cols(); ++j) {
-      parameters_[j] = pack.load(draws, j);
-      largest = max(largest, abs(parameters_[j]));
-    }
+    const Chains chains(job, pack);
+    const Vec largest = load_parameters(chains);
+    check_finite(largest, job, pack);
     const double most_terms = job.block.reals["most_terms"][0];
     multiplicative_ = (hurdle_.alone() || is_rasch_sum()) &&
                       hurdle_.allows_products() &&
                       all_less(largest * most_terms, kLargestExponent);
     if (multiplicative_) {
-      exponentiate(job.block.integers["n_thresholds"][0], draws.n_cols());
+      exponentiate(job.block.integers["n_thresholds"][0], chains.n_variables());
     }
   }
 
@@ -45,6 +42,10 @@ class ParameterSource final : public Source {
       return probabilities.for_each_item([&](int i, int first, int count) {
         by_products(first_row + i, count, out + first);
       });
+    }
+    if (hurdle_.alone()) {
+      return fill_hurdle(first_row, probabilities.n_items(),
+                         probabilities.data());
     }
     for (int i = 0; i < probabilities.n_items(); ++i) {
       const int n_steps = probabilities.n_categories(i) - 1;
@@ -59,6 +60,28 @@ class ParameterSource final : public Source {
  private:
   static constexpr double kLargestExponent = 700.0;
 
+  // Returns their largest size, which is NaN if one of them is not finite.
+  Vec load_parameters(const Chains& chains) {
+    parameters_.make_room(chains.n_variables());
+    Vec largest = 0.0;
+    Vec zero_if_finite = 0.0;
+    for (std::size_t j = 0; j < chains.n_variables(); ++j) {
+      const Vec parameter = chains.load(j);
+      parameters_[j] = parameter;
+      largest = max(largest, abs(parameter));
+      zero_if_finite += 0.0 * parameter;
+    }
+    return largest + zero_if_finite;
+  }
+
+  static void check_finite(Vec values, const Job& job, const Pack& pack) {
+    for (int lane = 0; lane < kLanes; ++lane) {
+      if (!std::isfinite(values.lanes[lane])) {
+        throw NonFiniteDraw{job.draw_ids[pack.draw(lane)]};
+      }
+    }
+  }
+
   bool is_rasch_sum() const {
     return family_.is_partial_credit() && mu_.is_sum() && !disc_.exists();
   }
@@ -69,15 +92,22 @@ class ParameterSource final : public Source {
     }
   }
 
-  void with_hurdle(int row, int n_steps, Vec* out) {
-    const Tails zero = multiplicative_
-                           ? hurdle_.by_products(row, parameters_.data())
+  Tails zero_tails(int row) const {
+    return multiplicative_ ? hurdle_.by_products(row, parameters_.data())
                            : hurdle_.at(row, parameters_.data());
-    out[0] = zero.lower;
-    if (hurdle_.alone()) {
-      out[1] = zero.upper;
-      return;
+  }
+
+  [[gnu::flatten]] void fill_hurdle(int first_row, int n_rows, Vec* out) const {
+    for (int i = 0; i < n_rows; ++i) {
+      const Tails zero = zero_tails(first_row + i);
+      out[2 * i] = zero.lower;
+      out[2 * i + 1] = zero.upper;
     }
+  }
+
+  void with_hurdle(int row, int n_steps, Vec* out) {
+    const Tails zero = zero_tails(row);
+    out[0] = zero.lower;
     ordinal(row, n_steps - 1, out + 1);
     for (int k = 1; k <= n_steps; ++k) {
       out[k] *= zero.upper;
