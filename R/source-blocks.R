@@ -67,7 +67,7 @@ realise_probabilities <- function(block, ids, layout, settings) {
 predict_probabilities <- function(fit) {
   check_epred_shape(ask_brms({
     prep <- if (identical(fit$family$family, "bernoulli")) {
-      brms::prepare_predictions(fit)
+      prepare_by_distinct_rows(fit)
     }
     if (is.null(prep) || !is.null(prep$old_order)) {
       predict_scores(fit)

@@ -36,7 +36,7 @@ prepare_fit <- function(fit) {
   if (!is.null(fit$roles)) {
     return(prepare_two_responses(fit))
   }
-  prep <- brms::prepare_predictions(fit)
+  prep <- prepare_by_distinct_rows(fit)
   severity <- severity_family(prep$family)
   if (!is.null(severity)) {
     hu <- prep$dpars$hu

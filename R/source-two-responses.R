@@ -55,7 +55,7 @@ with_first_draw <- function(fit, index) {
 
 prepare_response <- function(fit, index, response) {
   fit <- with_first_draw(fit, index)
-  prep <- ask_brms(brms::prepare_predictions(fit, resp = response))
+  prep <- ask_brms(prepare_by_distinct_rows(fit, resp = response))
   check_plain_responses(prep$data)
   prep
 }
@@ -98,8 +98,8 @@ check_joined <- function(fit, index, gate, severity, positive) {
 
 prepare_two_responses <- function(fit) {
   roles <- fit$roles
-  gate <- brms::prepare_predictions(fit, resp = roles$gate)
-  prep <- brms::prepare_predictions(fit, resp = roles$severity)
+  gate <- prepare_by_distinct_rows(fit, resp = roles$gate)
+  prep <- prepare_by_distinct_rows(fit, resp = roles$severity)
   # A non-linear predictor cannot be computed away from its own parameters.
   prep$dpars$hu <- if (length(gate$nlpars) > 0L) {
     predict_dpar(gate, "mu", inverse_link = FALSE)

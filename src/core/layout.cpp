@@ -13,7 +13,7 @@ std::vector<int> number_sequences(Span<const int> start,
     const std::string_view bytes(
         reinterpret_cast<const char*>(values.begin() + start[i]),
         (start[i + 1] - start[i]) * sizeof(int));
-    numbers.push_back(seen.emplace(bytes, seen.size()).first->second);
+    numbers.push_back(seen.try_emplace(bytes, seen.size()).first->second);
   }
   return numbers;
 }
