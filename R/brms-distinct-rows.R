@@ -22,8 +22,9 @@ standata.irtcheck_distinct <- function(object, ...) {
     fields <- group_fields(data, object$ranef$id[object$ranef$group == group])
     # Responses with different subsets have different rows.
     if (length(unique(lengths(data[fields]))) == 1L) {
-      kind <- number_distinct_rows(data[fields])
-      data[fields] <- lapply(data[fields], `[`, !duplicated(kind))
+      columns <- lapply(data[fields], bare_vector)
+      kind <- number_distinct_rows(columns)
+      data[fields] <- lapply(columns, `[`, !duplicated(kind))
       assign(group, kind, object$row_kinds)
     }
   }

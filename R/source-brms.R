@@ -123,9 +123,15 @@ check_plain_responses <- function(data) {
   }
 }
 
+# Stan data have row names that R spells out only on demand, which as.vector()
+# would make.
+bare_vector <- function(x) {
+  c(unname(x))
+}
+
 # The responses as brms coded them, but from 0, and each row's top category.
 response_coding <- function(fit, index, prep) {
-  response <- as.vector(prep$data$Y)
+  response <- bare_vector(prep$data$Y)
   if (!is.null(prep$old_order)) response <- response[prep$old_order]
   if (prep$family$family %in% c("bernoulli", "binomial")) {
     return(list(score = response, top = 1L, lowest = 0L))

@@ -22,7 +22,7 @@ linear_design <- function(predictor, dpar, n_rows, n_variables) {
   list(
     weights = Matrix::sparseMatrix(
       i = all_of("variable"), j = all_of("row"), x = all_of("weight"),
-      dims = c(n_variables, n_rows)
+      dims = c(n_variables, n_rows), check = FALSE
     ),
     offset = if (is.list(predictor) || length(predictor) == 1L) {
       if (length(offset) > 0L) rep_len(as.double(offset), n_rows)
