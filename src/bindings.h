@@ -18,7 +18,7 @@ inline Threads threads(int cores) {
   return Threads(cores, [] { Rcpp::checkUserInterrupt(); });
 }
 
-// Runs `job` off the main thread, so that Ctrl-C stops it.
+// Runs a serial `job` so that Ctrl-C stops it.
 template <class Job>
 void run_interruptibly(Job job) {
   threads(1).for_each(

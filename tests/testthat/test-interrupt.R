@@ -11,6 +11,7 @@ test_that("Ctrl-C stops the core and leaves R usable", {
     )
   }
   before <- withr::with_seed(1, item_fit(wide_data(), iterations = 20))
+  expect_identical(stopped(1L), "interrupted")
   expect_identical(stopped(2L), "interrupted")
   expect_identical(
     withr::with_seed(1, item_fit(wide_data(), iterations = 20)), before
