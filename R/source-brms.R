@@ -6,23 +6,29 @@ brms_source <- function(fit, item_var, person_var) {
   check_installed("brms", "to check a brmsfit")
   # brms 2.23 leaves rstan unloaded, and then fails to read older saved fits.
   check_installed("rstan", "to check a brmsfit")
-  if (brms::is.mvbrmsformula(fit$formula)) {
-    fit <- join_responses(fit)
+  model <- if (brms::is.mvbrmsformula(fit$formula)) {
+    read_two_responses(fit)
   } else {
-    check_family(fit$formula$family)
-    fit <- parse_once(adopt_hurdle_family(fit))
+    read_one_response(fit)
   }
-  index <- draw_index(fit)
-  prep <- probe_model(fit, index)
-  check_plain_responses(prep$data)
+  check_plain_responses(model$prep$data)
   warn_imputed(fit)
-  coding <- response_coding(fit, index, prep)
-  units <- model_units(modelled_rows(fit, prep), item_var, person_var)
-  model <- list(
-    fit = fit, index = index, prep = prep, lowest = coding$lowest,
-    rows = labelled_rows(coding$score, units$person, units$item, coding$top)
+  coding <- response_coding(model$fit, model$index, model$prep)
+  data <- modelled_rows(model$fit, model$prep)
+  units <- model_units(data, item_var, person_var)
+  model$lowest <- coding$lowest
+  model$rows <- labelled_rows(
+    coding$score, units$person, units$item, coding$top
   )
   parameter_source(model) %||% brms_block_source(model)
+}
+
+# The `fit` to predict from, the `index` of its draws, and its probe's `prep`.
+read_one_response <- function(fit) {
+  check_family(fit$formula$family)
+  fit <- parse_once(adopt_hurdle_family(fit))
+  index <- draw_index(fit)
+  list(fit = fit, index = index, prep = probe_model(fit, index))
 }
 
 # The data, row for row with brms's predictions. Those leave out the rows

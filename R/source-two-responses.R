@@ -21,10 +21,8 @@ response_roles <- function(fit) {
   }
 }
 
-# brms predicts severity only within the subset, but the scores from 0 need it
-# everywhere. So the returned fit's data put every row in the subset, and its
-# `roles` keep the real scores.
-join_responses <- function(fit) {
+# As read_one_response(), for the two joined into one score from 0.
+read_two_responses <- function(fit) {
   roles <- response_roles(fit)
   if (is.null(roles)) {
     abort_irt(c(
@@ -36,16 +34,25 @@ join_responses <- function(fit) {
   index <- draw_index(fit)
   gate <- prepare_response(fit, index, roles$gate)
   severity <- prepare_response(fit, index, roles$severity)
+  fit <- join_responses(fit, roles, gate$data$Y, severity$data$Y)
+  model <- list(fit = fit, index = index, prep = probe_model(fit, index))
+  check_joined(model, gate, severity)
+  model
+}
+
+# brms predicts severity only within the subset, but the scores from 0 need it
+# everywhere. So the returned fit's data put every row in the subset, and its
+# `roles` keep the real scores.
+join_responses <- function(fit, roles, gate, severity) {
   positive <- in_subset(roles$subset, fit$data)
-  roles$reversed <- gate_means_positive(gate$data$Y, positive, roles)
-  roles$score <- replace(integer(length(positive)), positive, severity$data$Y)
+  roles$reversed <- gate_means_positive(gate, positive, roles)
+  roles$score <- replace(integer(length(positive)), positive, severity)
 
   # The lowest severity is one that every item has.
-  donor <- which(positive)[which.min(severity$data$Y)]
+  donor <- which(positive)[which.min(severity)]
   columns <- names(fit$data) %in% c(roles$columns, all.vars(roles$subset))
   fit$data[!positive, columns] <- fit$data[donor, columns]
   fit$roles <- roles
-  check_joined(fit, index, gate, severity, positive)
   fit
 }
 
@@ -61,7 +68,7 @@ prepare_response <- function(fit, index, response) {
 }
 
 gate_means_positive <- function(gate, positive, roles) {
-  agrees <- as.vector(gate) == positive
+  agrees <- bare_vector(gate) == positive
   if (any(agrees) && !all(agrees)) {
     abort_irt(c(
       "The model is no hurdle model: {.field {roles$gate}} and
@@ -76,24 +83,40 @@ gate_means_positive <- function(gate, positive, roles) {
 
 # Widening the subset must leave the predictions within it as they were, and
 # give the other rows some.
-check_joined <- function(fit, index, gate, severity, positive) {
-  joined <- ask_brms(prepare_fit(with_first_draw(fit, index)))
-  linear <- function(prep, dpar) predict_dpar(prep, dpar, FALSE)[1L, ]
+check_joined <- function(model, gate, severity) {
+  joined <- ending_in_first_draw(model)
+  positive <- model$fit$roles$score > 0L
   is_kept <- function(dpar) {
-    values <- linear(joined, dpar)
-    !anyNA(values) && is_close(values[positive], linear(severity, dpar))
+    values <- last_predictor(joined, dpar)
+    !anyNA(values) &&
+      is_close(values[positive, ], last_predictor(severity, dpar))
   }
   kept <- all(vapply(names(severity$dpars), is_kept, NA)) &&
-    is_close(linear(joined, "hu"), linear(gate, "mu")) &&
+    is_close(last_predictor(joined, "hu"), last_predictor(gate, "mu")) &&
     !anyNA(joined$thres$Jthres)
   if (!kept) {
     abort_irt(c(
-      "brms cannot predict {.field {fit$roles$severity}} for the rows with a
-       score of 0.",
+      "brms cannot predict {.field {model$fit$roles$severity}} for the rows with
+       a score of 0.",
       i = "Its predictors must be known in those rows, and each item needs a
            score above 0. Otherwise fit the model with {.fn hurdle_acat}."
     ))
   }
+}
+
+# In the last draw, as a matrix with a column for each category-specific value.
+last_predictor <- function(prep, dpar) {
+  values <- predict_dpar(prep, dpar, inverse_link = FALSE)
+  matrix(values[slice.index(values, 1L) == prep$ndraws], prep$nobs)
+}
+
+# The probe ends in the first draw, but only a linear predictor is sure to bear
+# the positions that come before it.
+ending_in_first_draw <- function(model) {
+  if (all(vapply(model$prep$dpars, is_linear, NA))) {
+    return(model$prep)
+  }
+  ask_brms(prepare_fit(with_first_draw(model$fit, model$index)))
 }
 
 prepare_two_responses <- function(fit) {

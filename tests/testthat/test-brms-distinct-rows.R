@@ -47,7 +47,7 @@ test_that("so are terms that several predictors or responses share", {
   expect_prepared_as_by_brms(hurdle_fit())
   for (response in c("nonzero", "response")) {
     expect_prepared_as_by_brms(two_response_fit(), resp = response)
-    joined <- join_responses(two_response_fit())
+    joined <- read_two_responses(two_response_fit())$fit
     expect_prepared_as_by_brms(joined, resp = response)
   }
   curved <- brms::bf(

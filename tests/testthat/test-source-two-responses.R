@@ -24,6 +24,35 @@ test_that("models without a kernel are predicted by brms", {
   expect_responses_match(two_response_fit(link = "cloglog"), "brms blocks")
 })
 
+test_that("either response may have a non-linear predictor", {
+  skip_if_not_installed("brms")
+  curved <- function(formula) {
+    brms::bf(formula, level ~ 0 + (1 | id), slope ~ 0 + item, nl = TRUE)
+  }
+  prior <- function(resp) {
+    brms::set_prior("normal(0, 1)", nlpar = "slope", resp = resp)
+  }
+  gate <- curved(nonzero ~ exp(slope) * level)
+  fit <- two_response_fit(gate = gate, prior = prior("nonzero"))
+  expect_responses_match(fit, "brms blocks")
+  severity <- curved(
+    response | subset(nonzero) + thres(gr = item) ~ exp(slope) * level
+  )
+  fit <- two_response_fit(severity = severity, prior = prior("response"))
+  expect_responses_match(fit, "brms blocks")
+})
+
+test_that("the severity may have category-specific effects", {
+  data <- withr::with_seed(1, simulate_symptoms(40, top = c(3, 3, 3)))
+  data$age <- data$id / 20
+  fit <- two_response_fit(
+    data,
+    severity = response | subset(nonzero) ~ item + cs(age) + (1 | id),
+    extra = list(bcs_response = c(1, 2))
+  )
+  expect_responses_match(fit, "brms blocks")
+})
+
 test_that("as a whole it is the hurdle_acat model with the same parameters", {
   fit <- two_response_fit(
     transform(symptoms, zero = as.integer(response == 0)),
