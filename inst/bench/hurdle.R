@@ -4,7 +4,6 @@
 library(irtcheck)
 source("inst/bench/harness.R")
 library(testthat)
-`%||%` <- rlang::`%||%`
 invisible(source_test_helpers("tests/testthat", globalenv()))
 
 # A function that gives Q3 from the residuals of these rows.

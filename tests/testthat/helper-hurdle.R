@@ -99,7 +99,7 @@ two_response_fit <- function(data = withr::with_seed(1, simulate_symptoms(40)),
                                thres(gr = item) ~ 1 + (1 | g | id),
                              link = "logit", family = brms::acat(), ...) {
   skip_if_not_installed("brms")
-  data$nonzero <- data$nonzero %||% as.integer(data$response > 0)
+  if (is.null(data$nonzero)) data$nonzero <- as.integer(data$response > 0)
   formula <- brms::bf(gate, family = brms::bernoulli(link)) +
     brms::bf(severity, family = family) + brms::set_rescor(FALSE)
   fake_fit(formula, data, family = NULL, ...)
