@@ -1,4 +1,4 @@
-# Half of what brms spends on preparing a small prediction goes on two chores.
+# Much of what brms spends on preparing a small prediction goes on two chores.
 # Each is behind an exported generic, so our private copy of a fit has methods
 # that give brms the same answers sooner. A version of brms that never calls
 # them is slower, and no less right.
@@ -22,10 +22,16 @@ brmsterms.irtcheck_formula <- function(formula, ...) {
   class(formula) <- setdiff(class(formula), "irtcheck_formula")
   arguments <- list(formula, ...)
   if (!identical(arguments, last$arguments)) {
-    last$terms <- brms::brmsterms(formula, ...)
+    last$terms <- parse_formula(formula, ...)
     last$arguments <- arguments
   }
   last$terms
+}
+
+# brms gives some group terms random ids. A seed's replicates must not depend on
+# how often it does so.
+parse_formula <- function(formula, ...) {
+  keeping_random_state(brms::brmsterms(formula, ...))
 }
 
 # For the one chain without warmup that with_draws() makes. The usual way leads

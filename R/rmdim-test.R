@@ -69,16 +69,13 @@ RMdimMartinLof <- function( # nolint: object_name_linter.
 }
 
 with_own_seed <- function(seed, code) {
-  if (!is.null(seed)) {
-    previous <- globalenv()$.Random.seed
-    set.seed(check_count(seed, min = -.Machine$integer.max))
-    on.exit(if (is.null(previous)) {
-      rm(".Random.seed", envir = globalenv())
-    } else {
-      assign(".Random.seed", previous, envir = globalenv())
-    })
+  if (is.null(seed)) {
+    return(code)
   }
-  code
+  keeping_random_state({
+    set.seed(check_count(seed, min = -.Machine$integer.max))
+    code
+  })
 }
 
 # Draws replicates until `h` of them reach the statistic, or all are drawn.

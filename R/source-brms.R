@@ -37,7 +37,7 @@ read_one_response <- function(fit) {
 modelled_rows <- function(fit, prep) {
   data <- fit$data
   if (prep$nobs != nrow(data)) {
-    subset <- subset_expression(brms::brmsterms(fit$formula))
+    subset <- subset_expression(parse_formula(fit$formula))
     data <- data[in_subset(subset, data), , drop = FALSE]
   }
   is_sorted <- !is.null(attr(fit$data, "old_order"))

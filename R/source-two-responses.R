@@ -7,7 +7,7 @@ response_roles <- function(fit) {
   if (length(fit$formula$forms) != 2L) {
     return(NULL)
   }
-  terms <- brms::brmsterms(fit$formula)$terms
+  terms <- parse_formula(fit$formula)$terms
   family <- vapply(terms, function(term) term$family$family, "")
   subsets <- lapply(terms, subset_expression)
   has_subset <- lengths(subsets) > 0L

@@ -50,3 +50,16 @@ test_that("each check parses the formula once, however many its blocks", {
   blocks <- rasch_fit(family = brms::bernoulli("cloglog"), n_draws = 40)
   expect_identical(count_parses(q3_statistic, blocks), 1L)
 })
+
+test_that("parsing takes none of the seed's random numbers", {
+  data <- transform(long_data(), dose = rep_len(1:3, 120))
+  fit <- fake_fit(
+    y ~ item + mo(dose) + (mo(dose) | id), data, brms::acat(),
+    extra = list(bsp = 1L, simo_1 = 2L, r_1_2 = 30L)
+  )
+  replicates <- function(x) {
+    withr::with_seed(1, q3_statistic(x, summary = FALSE)$q3_rep)
+  }
+  arrays <- arrays_of(fit)
+  expect_close(replicates(fit), replicates(arrays), 1e-8)
+})
