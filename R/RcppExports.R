@@ -69,8 +69,8 @@ cpp_fit_marginal <- function(scores, start, options) {
     .Call(`_irtcheck_cpp_fit_marginal`, scores, start, options)
 }
 
-cpp_marginal_information <- function(scores, items, options) {
-    .Call(`_irtcheck_cpp_marginal_information`, scores, items, options)
+cpp_marginal_information <- function(scores, items, options, observed) {
+    .Call(`_irtcheck_cpp_marginal_information`, scores, items, options, observed)
 }
 
 cpp_test_information <- function(items, theta) {

@@ -21,6 +21,10 @@
 #' those with an adjusted p of at most 0.05 are then listed. With many persons,
 #' departures too small to matter are found too: read their sizes.
 #'
+#' Items that have nothing in common fit any model, so the verdict then says
+#' that instead: if their correlations are no more than chance gives (p > 0.001)
+#' and imply a reliability below 0.5, or imply one below 0.25 in any case.
+#'
 #' A warning says when the answer is unreliable: for an R-hat above 1.05, a
 #' variational fit, a fit that did not converge, or fewer than 200 draws.
 #'
@@ -52,10 +56,11 @@
 #'     and its `pcm`.
 #'   * `findings`: a tibble, strongest evidence first, with the `check`, the
 #'     hurdle model's `part` (or `NA`), the `unit` at fault, the `effect`, the
-#'     adjusted `p`, the `finding` in words, and the number of the `cause` that
-#'     explains it, or `NA`. The effect is Q3 or infit less
-#'     its replicates' mean, likewise the first eigenvalue, the RMSD, the DIF in
-#'     logits, the largest residual of the subscores, or the number of persons.
+#'     adjusted `p`, the `finding` in words, and the number of a `cause` that
+#'     concerns the same items and can give such a finding, or `NA`. The effect
+#'     is Q3 or infit less its replicates' mean, likewise the first eigenvalue,
+#'     the RMSD, the DIF in logits, the largest residual of the subscores, or
+#'     the number of persons.
 #'   * `about`: what was checked (`input`), any `cautions`, why checks were
 #'     `untested`, the `seed`, and the `versions` of the software.
 #'
@@ -100,7 +105,8 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
     }
     new_check(
       results, describe_rows(describe_draws(x), source$rows),
-      sampling_cautions(x), skipped_checks(source, partition)
+      sampling_cautions(x), skipped_checks(source, partition),
+      unrelated = source_unrelated(source), fitted_by = brms_origin(x)
     )
   })
 }
@@ -119,19 +125,25 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
   check_no_dots(...)
   execution <- execution(cores, future)
   check_flag(causes)
-  fit <- fit_with_covariates(x, by, id, max_score, model)
-  source <- fit_source(fit, check_count(iterations))
+  fit <- fit_with_covariates(
+    x, by, id, max_score, model, pair_limits(check_count(iterations))
+  )
+  source <- fit_source(fit, iterations)
   split <- if (splits(source, partition)) {
     partition_fit(fit, partition, "use", iterations)
   }
   by <- by %||% names(fit$responses$covariates)
-  input <- describe_rows(sprintf("a fit (%s)", model_title(fit)), source$rows)
+  input <- describe_rows(
+    sprintf("a fit (%s)", model_title(fit)), source$rows,
+    count_items(fit$responses)
+  )
   seeded_check(seed, {
     results <- run_checks(source, split, by, min_expected, execution)
     if (causes) results$causes <- fit_causes(source, by, flag_level, execution)
     new_check(
       results, input, convergence_caution(fit$converged),
-      skipped_checks(source, partition)
+      skipped_checks(source, partition), fit$responses[["doubts"]],
+      unrelated = source_unrelated(source), fitted_by = fit[["fitted_by"]]
     )
   })
 }
@@ -160,13 +172,15 @@ skipped_checks <- function(source, partition) {
   )
 }
 
-new_check <- function(results, input, cautions, skipped = NULL) {
+# `doubts` were warned of when the data were read. `...` adds to `about`.
+new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
+                      ...) {
   info <- result_info(results$items)
   cautions <- c(cautions, draws_caution(info))
   if (length(cautions) > 0L) warn_irt("{paste(cautions, collapse = ' ')}")
   about <- list(
     format_version = format_version, input = input,
-    cautions = c(cautions, union(
+    cautions = c(doubts, cautions, union(
       info$cautions, result_info(results$martin_lof)$cautions
     )),
     untested = c(untested_checks(results), skipped),
@@ -175,9 +189,10 @@ new_check <- function(results, input, cautions, skipped = NULL) {
       R = as.character(getRversion())
     )
   )
+  about <- c(about, Filter(length, list(...)))
   findings <- collect_findings(results)
   results$items$cause <- item_causes(results$items, results[["causes"]])
-  verdict <- check_verdict(results, findings, about$untested)
+  verdict <- check_verdict(results, findings, about)
   structure(
     c(results, list(findings = findings, about = about, verdict = verdict)),
     class = "irtcheck_check"
@@ -194,10 +209,20 @@ describe_draws <- function(x) {
   sprintf("a brms fit (%s)", name)
 }
 
-describe_rows <- function(what, rows) {
+brms_origin <- function(x) {
+  if (inherits(x, "brmsfit")) {
+    formulas <- vapply(model_formulas(x$formula), deparse1, "")
+    list(
+      package = "brms", version = as.character(x$version$brms),
+      formula = paste(gsub("\\s+", " ", formulas), collapse = "; ")
+    )
+  }
+}
+
+describe_rows <- function(what, rows, n_items = length(rows$items)) {
   sprintf(
     "%s: %s persons, %s items, %s responses", what,
-    big_number(length(rows$persons)), big_number(length(rows$items)),
+    big_number(length(rows$persons)), big_number(n_items),
     big_number(sum(!is.na(rows$score)))
   )
 }

@@ -31,7 +31,8 @@ reversed_in_group <- function(group, search) {
     return(search$reversed)
   }
   or_unknown(unknown = NULL, find_reversed(
-    scores[, group$members], search$routed, names(search$reversed)
+    scores[, group$members], search$routed, names(search$reversed),
+    search$alpha
   ))
 }
 
@@ -73,7 +74,7 @@ source_with <- function(item, group, search, covariate = NULL) {
 shape_size <- function(item, group, search) {
   group$model <- search$model
   source <- source_with(item, group, search)
-  item_rmsd(source, search$execution)[source$rows$items == item]
+  item_rmsd(source, search$execution)$rmsd_corrected[source$rows$items == item]
 }
 
 # A very flat or steep curve has seldom just the model's shape, and a large

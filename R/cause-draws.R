@@ -14,6 +14,7 @@ draws_causes <- function(source, by, alpha, iterations, execution) {
                than once."
     ))
   }
+  check_item_count(length(source$rows$items), "q3_items")
   covariates <- searched_covariates(source, by)
   fit <- or_unknown(nearest_fit(source, responses), NULL)
   found <- if (is.null(fit)) {
@@ -24,7 +25,9 @@ draws_causes <- function(source, by, alpha, iterations, execution) {
   if (found$status != "untested") {
     found <- confirm_causes(found, source, name_model(fit), execution)
   }
-  causes_result(found, responses, "the model")
+  causes_result(
+    found, responses, "the model", source$cautions, source_unrelated(source)
+  )
 }
 
 # The draws' responses as an irt_data, or NULL if a person repeats an item.

@@ -10,7 +10,7 @@
 #' |---|---|---|---|
 #' | `reversed` | scored the wrong way round | slope against the rest | always |
 #' | `weak`, `steep` | discriminates less, or more | the same | 0.65, 1.7 |
-#' | `shape` | guessing, or another curve | RMSD | 0.05 |
+#' | `shape` | guessing, or another curve | corrected RMSD | 0.05 |
 #' | `dependent` | two items share more than the trait | excess Q3 | 0.2 |
 #' | `dimension` | three or more do | correlation with the core | 0.82 down |
 #' | `dif` | works differently by a covariate | logits | 0.43 |
@@ -19,12 +19,13 @@
 #' | `steps` | a rating scale's steps differ | their SD in logits | 0.5 |
 #'
 #' With many persons everything is significant, so read the `severity`. Its
-#' limits are conventions. Those for slopes are where Baker's (2001) low and
-#' very high discrimination begin, and an SD of 0.3 puts about a tenth of all
-#' items beyond them. Those for Q3 and RMSD follow Christensen et al. (2017) and
-#' Koehler et al. (2020). DIF of 0.43 logits is the ETS's "moderate" (Zwick
-#' 2012). Below a correlation of 0.82, two traits share less than twice the
-#' variance that they do not. The last two limits are this package's own.
+#' limits are conventions. That for Q3 follows Christensen et al. (2017), and
+#' DIF of 0.43 logits is the ETS's "moderate" (Zwick 2012). The others are this
+#' package's own. A slope of 0.65 times the usual gives under half the usual
+#' information, one of 1.7 nearly three times as much, and an SD of 0.3 puts
+#' about a tenth of all items beyond those. The RMSD is the `rmsd_corrected` of
+#' [item_fit()]. Below a correlation of 0.82, two traits share less than twice
+#' the variance that they do not.
 #'
 #' Where a model has a slope for each item, slopes are no fault, but a reversed
 #' item is still named. The correlation of a dimension is free of unreliability,
@@ -60,15 +61,8 @@
 #'   (labels joined by ", ", or `NA`), `covariate`, `size`, `severity` ("major"
 #'   or "minor"), `p`, and the `text` and `remedy` in words. `plot()` shows the
 #'   residual correlations, ordered by cause.
-#' @references Baker, F. B. (2001). *The basics of item response theory* (2nd
-#'   ed.). ERIC.
-#'
-#'   Christensen, K. B., Makransky, G., & Horton, M. (2017). Critical values for
-#'   Yen's Q3. *Applied Psychological Measurement, 41*, 178-194.
-#'
-#'   Koehler, C., Robitzsch, A., & Hartig, J. (2020). A bias-corrected RMSD item
-#'   fit statistic. *Journal of Educational and Behavioral Statistics, 45*,
-#'   251-273.
+#' @references Christensen, K. B., Makransky, G., & Horton, M. (2017). Critical
+#'   values for Yen's Q3. *Applied Psychological Measurement, 41*, 178-194.
 #'
 #'   Zwick, R. (2012). *A review of ETS differential item functioning assessment
 #'   procedures*. ETS Research Report 12-08.
@@ -93,9 +87,10 @@ find_causes <- function(x, by = NULL, alpha = 0.05, iterations = 1000, ...) {
 find_causes.default <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
                                 model = NULL, id = NULL, max_score = NULL,
                                 cores = getOption("mc.cores", 1),
-                                future = FALSE, ...) {
+                                future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
-  fit <- fit_with_covariates(x, by, id, max_score, model)
+  local_seed(seed)
+  fit <- fit_with_covariates(x, by, id, max_score, model, pair_limits())
   fit_causes(
     fit_source(fit, check_count(iterations)), by, check_proportion(alpha),
     execution(cores, future)
@@ -108,8 +103,9 @@ find_causes.brmsfit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
                                 item_var = item, person_var = id,
                                 ndraws_use = NULL, draw_ids = NULL,
                                 cores = getOption("mc.cores", 1),
-                                future = FALSE, ...) {
+                                future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )

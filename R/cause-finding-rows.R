@@ -4,10 +4,10 @@
 # `z`: about how many standard deviations it lies from the replicates. Its
 # `members` are the items that it is about.
 new_findings <- function(check, unit, effect, p, z, finding,
-                         members = as.list(unit)) {
+                         members = as.list(unit), covariate = NA_character_) {
   tibble::tibble(
     check = check, part = NA_character_, unit = unit, effect = effect, p = p,
-    finding = finding, z = z, members = members
+    finding = finding, z = z, members = members, covariate = covariate
   )
 }
 

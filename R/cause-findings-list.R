@@ -13,8 +13,8 @@ collect_findings <- function(results) {
   kept <- is_beyond_chance(results) &
     !findings$check %in% names(untested_checks(results))
   findings <- findings[kept, ]
-  findings$cause <- explaining_causes(findings, results[["causes"]])
-  hidden <- c("z", "members")
+  findings$cause <- matching_causes(findings, results[["causes"]])
+  hidden <- c("z", "members", "covariate")
   findings[order(findings$p, -findings$z), !names(findings) %in% hidden]
 }
 

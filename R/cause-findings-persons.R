@@ -44,6 +44,7 @@ person_findings <- function(persons) {
         )
       },
       labels, lz$name, min(lz$values[worst])
-    )
+    ),
+    members = list(character())
   )
 }

@@ -43,8 +43,11 @@ shape_findings <- function(items) {
     "item fit", found$item, found$rmsd, found$p_shape,
     stats::qnorm(found$p_shape, lower.tail = FALSE),
     sprintf(
-      "%s %s has a curve of another shape than the model allows: RMSD is %.3f.",
-      unit_name(items), found$item, found$rmsd
+      paste(
+        "%s %s has a curve of another shape than the model allows: the",
+        "corrected RMSD is %.3f."
+      ),
+      unit_name(items), found$item, found$rmsd_corrected
     )
   )
 }
@@ -65,7 +68,8 @@ component_findings <- function(pca) {
         "is %.2f where %.2f is expected."
       ),
       sides[1L], sides[2L], first$eigenvalue, first$expected
-    )
+    ),
+    members = list(unlist(lapply(leading_items(pca), utils::head, 4L)))
   )
 }
 
@@ -84,7 +88,8 @@ dif_findings <- function(dif) {
         "How well item %s tells persons apart depends on %s.",
         found$item, found$covariate
       )
-    )[seq_len(nrow(found))]
+    )[seq_len(nrow(found))],
+    covariate = found$covariate
   )
 }
 
@@ -108,6 +113,7 @@ dimension_findings <- function(test, cells) {
       cli::format_inline("{names}"), name_dimensions(result_info(test)),
       cell_labels(cell),
       big_number(cell$observed), big_number(signif(cell$expected, 3L))
-    )
+    ),
+    members = list(unlist(result_info(cells)$subscales))
   )
 }

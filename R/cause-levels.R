@@ -66,6 +66,18 @@ family_p_values <- function(results) {
   c(numeric(), p[!is.na(p)])
 }
 
+# The checks that have an adjusted p of at most 0.05 in any of their tables.
+flagged_checks <- function(results) {
+  checks <- survey_checks(results)
+  if (!is.null(checks$dimensions)) {
+    checks$dimensions$p <- c(checks$dimensions$p, results$subscores$p_adj)
+  }
+  c(
+    names(Filter(function(check) any(is_flagged(check$p)), checks)),
+    if (any(results[["effects"]]$flagged)) "rater effects"
+  )
+}
+
 # With few replicates no p-value can reach its share of the level. The smallest
 # that they can give must then do, and a caution says that they are few.
 is_beyond_chance <- function(results) {

@@ -25,7 +25,10 @@ check_irt.mfrm_fit <- function(x, partition = NULL, facet = "Rater",
     }
     results$scale <- describe_fit(x)
     cautions <- unlist(mfrm_warnings(x), use.names = FALSE)
-    new_check(results, describe_rated_input(x, plan$facet), cautions)
+    new_check(
+      results, describe_rated_input(x, plan$facet), cautions,
+      doubts = x$ratings[["doubts"]], unrelated = ratings_unrelated(plan$fit)
+    )
   })
 }
 

@@ -24,9 +24,29 @@ name_raters <- function(plan, raters) {
   if (grepl("rater", plan$facet, ignore.case = TRUE)) {
     paste(if (length(labels) > 1L) "Raters" else "Rater", in_words(labels))
   } else {
-    facet <- sub("^(.)", "\\U\\1", plan$facet, perl = TRUE)
-    in_words(paste(facet, labels))
+    in_words(paste(capitalise(plan$facet), labels))
   }
+}
+
+backwards_words <- function(rater, size, plan) {
+  ends <- plan$fit$ratings$range
+  list(
+    text = paste(c(
+      sentence(
+        name_raters(plan, rater), "uses the scale backwards: persons whom the",
+        "others score high get low scores",
+        sized("(they correlate %s)", size)
+      ),
+      if (2L * nrow(plan$reversed) == length(plan$labels)) {
+        "As many run one way as the other, so it may be the others who do."
+      }
+    ), collapse = " "),
+    remedy = sentence(
+      "Ask which end of the scale was meant as the best. If it was the wrong",
+      "one, mirror these scores, so that", ends[1L], "and", ends[2L],
+      "change places, and fit again"
+    )
+  )
 }
 
 central_words <- function(who, size) {

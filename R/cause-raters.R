@@ -5,6 +5,7 @@
 #'
 #' | `kind` | `size` | major from |
 #' |---|---|---|
+#' | `reversed` | correlation with the other raters | always |
 #' | `central` | SD of the rater's scores over the model's | 0.8 down |
 #' | `extreme` | the same | 1.25 |
 #' | `halo` | excess correlation of a person's residuals | 0.2 |
@@ -38,11 +39,12 @@
 find_causes.mfrm_fit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
                                  facet = "Rater",
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, ...) {
+                                 future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   check_own_mfrm(x, "to find causes")
   check_proportion(alpha)
-  plan <- rater_plan(x, check_facet(facet, mfrm_facets(x)), by)
+  plan <- rater_plan(x, check_facet(facet, mfrm_facets(x)), by, alpha)
   iterations <- rating_iterations(x, iterations, missing(iterations))
   search <- search_raters(plan, alpha, iterations, execution(cores, future))
   rater_causes(plan, search, alpha, iterations)
@@ -69,6 +71,7 @@ rater_causes <- function(plan, search, alpha, iterations) {
   causes <- lapply(group_rater_faults(found), rater_cause, found, plan)
   table <- do.call(rbind, c(list(no_causes()), causes))
   table <- table[order(-rater_gravity(table$kind, table$size)), ]
+  table <- rbind(reversed_raters(plan), table)
   tested <- !all(is.na(found$p)) && 1 / (search$n_usable + 1) <= alpha
   pairs <- found[found$test == "dependent", ]
   new_causes(
@@ -78,11 +81,23 @@ rater_causes <- function(plan, search, alpha, iterations) {
     status = c("untested", "partial", "settled")[
       1L + tested + (tested && search$settled)
     ],
+    unrelated = ratings_unrelated(plan$fit), cautions = plan$fit$ratings$doubts,
     notes = rater_search_notes(search, tested, iterations),
     pairs = list(
       item_1 = plan$labels[pairs$rater], item_2 = plan$labels[pairs$other],
       excess = pairs$first_size
     )
+  )
+}
+
+reversed_raters <- function(plan) {
+  found <- plan$reversed
+  words <- Map(backwards_words, found$rater, found$size, list(plan))
+  tibble::tibble(
+    kind = "reversed", members = as.list(plan$labels[found$rater]),
+    covariate = NA_character_, size = found$size, severity = "major",
+    p = found$p, text = vapply(words, `[[`, "", "text"),
+    remedy = vapply(words, `[[`, "", "remedy")
   )
 }
 
@@ -132,4 +147,16 @@ rater_cause <- function(rows, found, plan) {
       collapse = " "
     )
   )
+}
+
+ratings_unrelated <- function(fit) {
+  ratings <- fit$ratings
+  # What the levels' severities make of a person's ratings is no agreement.
+  cell <- combine_codes(ratings$level)
+  rows <- list(
+    score = ratings$score - group_means(ratings$score, cell),
+    person = ratings$person, item = rep(1L, length(cell)),
+    persons = ratings$persons, items = "all"
+  )
+  if (mean(tabulate(cell)) >= 10) note_unrelated(rows, "ratings of a person")
 }

@@ -158,8 +158,11 @@ dif_step_by_group <- function(state, remedy) {
   }, scores)
   colnames(split) <- paste(item, design$levels, sep = "_")
   lost <- sum(!is.na(scores) & is.na(design$group))
+  answered <- colSums(!is.na(split)) > 0L
+  split <- split[, answered, drop = FALSE]
   state <- replace_items(
-    state, item, split[, colSums(!is.na(split)) > 0L, drop = FALSE]
+    state, item, split,
+    lapply(design$levels[answered], rlang::set_names, remedy$covariate)
   )
   note_change(state, remedy, "split", item, sentence(
     "Split", item, "by", remedy$covariate, "into", in_words(colnames(split)),
@@ -175,7 +178,7 @@ dif_covariate <- function(state, name) {
   if (is.null(value) && isTRUE(name %in% names(drawn$data))) {
     value <- covariate_values(drawn, name)[[1L]]
   }
-  value %||% abort_irt(c(
+  with_codes_as_groups(value, name) %||% abort_irt(c(
     "The remedy for DIF needs the covariate {.field {name}}, which {.arg x} does
      not hold.",
     i = "Give it as {.arg by}, as you did to find the causes."
@@ -203,8 +206,8 @@ suspects_anew <- function(state) {
 }
 
 # Puts the columns of `scores`, if any, in the place of the first of the
-# `items`.
-replace_items <- function(state, items, scores) {
+# `items`. For the parts of a split item, `when` says who answers each.
+replace_items <- function(state, items, scores, when = list(NULL)) {
   old <- colnames(state$responses$scores)
   first <- match(items[1L], old)
   new <- make.unique(c(old, colnames(scores)))[-seq_along(old)]
@@ -212,6 +215,14 @@ replace_items <- function(state, items, scores) {
   all <- `colnames<-`(cbind(state$responses$scores, scores), c(old, new))
   state$responses$scores <- all[, labels, drop = FALSE]
   state$responses$max_score <- highest_scores(state$responses$scores)
+  earlier <- lapply(items, function(item) state$responses[["splits"]][[item]])
+  inherited <- unlist(lapply(earlier, `[[`, "when"))
+  origin <- if (length(items) == 1L) earlier[[1L]]$item %||% items
+  for (k in seq_along(new)[lengths(when) + length(inherited) > 0L]) {
+    state$responses$splits[[new[k]]] <- list(
+      item = origin %||% new[k], when = c(inherited, when[[k]])
+    )
+  }
   state$scale[new] <- state$scale[[items[1L]]]
   state$scale <- state$scale[labels]
   state
@@ -232,7 +243,8 @@ revised_scales <- function(state) {
       responses$covariates,
       shifted = responses$shifted, words = own(responses$words),
       reversed = own(responses$reversed), key = own(responses$key),
-      left_out = responses$left_out, model = state$model
+      left_out = responses$left_out, model = state$model,
+      splits = responses[["splits"]]
     )
   })
 }

@@ -1,14 +1,15 @@
 # Items that are scored the wrong way round.
 
-# A reversed item must show its sign at this level, over all items.
-reversal_level <- 0.005
+# A reversed item must show its sign at this share of `alpha`, over all items.
+reversal_share <- 0.1
 
 # The adjusted p-values of the items that run against most of the others, named
 # by item. If as many run one way as the other, the `suspects` settle it.
-find_reversed <- function(scores, routed = FALSE, suspects = character()) {
+find_reversed <- function(scores, routed = FALSE, suspects = character(),
+                          alpha = flag_level) {
   z <- if (routed) slope_signs(scores) else correlation_signs(scores, suspects)
   p <- pmin(stats::pnorm(z) * length(z), 1)
-  rlang::set_names(p, colnames(scores))[is_flagged(p, reversal_level)]
+  rlang::set_names(p, colnames(scores))[is_flagged(p, reversal_share * alpha)]
 }
 
 # Each item's z-score of its correlation with the rest, once those all point the

@@ -24,7 +24,8 @@
 #'   dimension, into one item instead.
 #' @param by The covariates, as in [dif_test()], if the data do not hold them.
 #' @param ... How to read `x`: `model`, `id` and `max_score` for responses, or
-#'   `item_var` and `person_var` for a `brmsfit`.
+#'   `item_var` and `person_var` for a `brmsfit`. Other arguments of
+#'   [find_causes()], such as `seed`, go to it.
 #' @return A list of class `irtcheck_revision`:
 #'   * `scales`: a list of [irt_data()], the main one first. Every check takes
 #'     them, and by default fits the model that the revision ended with.
@@ -34,7 +35,10 @@
 #'     `n_persons`; `reliability_before` and `reliability_after` (the person
 #'     separation index of [describe_scale()]); and how far persons' WL measures
 #'     move: their `correlation` with those before, and their `mean_shift`,
-#'     which is the mean absolute change in SDs.
+#'     which is the mean absolute change in SDs. `marginal_before` and
+#'     `marginal_after` are the marginal reliability, which `print()` shows: the
+#'     separation index of a short scale is far lower, and can be negative. An
+#'     item that was split counts once.
 #'   * `set_aside`: the labels of the persons who were.
 #' @examples
 #' set.seed(1)
@@ -153,17 +157,22 @@ compare_scales <- function(before, revision) {
   moved <- vapply(fits, function(fit) {
     movement(earlier, if (is.null(fit)) NA else fit_abilities(fit)$theta)
   }, numeric(2L))
+  then <- reliabilities_of(before)
+  now <- vapply(fits, reliabilities_of, then)
   tibble::tibble(
     scale = names(revision$scales), model = vapply(scales, `[[`, "", "model"),
-    n_items = vapply(scales, function(x) ncol(x$scores), 1L),
-    n_persons = sum(revision$kept), reliability_before = separation_of(before),
-    reliability_after = vapply(fits, separation_of, 1),
-    correlation = moved[1L, ], mean_shift = moved[2L, ]
+    n_items = vapply(scales, count_items, 1L), n_persons = sum(revision$kept),
+    reliability_before = then[["psi"]], reliability_after = unname(now[1L, ]),
+    correlation = moved[1L, ], mean_shift = moved[2L, ],
+    marginal_before = then[["marginal"]], marginal_after = unname(now[2L, ])
   )
 }
 
-separation_of <- function(fit) {
-  if (is.null(fit)) NA_real_ else quietly(describe_fit(fit))$reliability$psi
+reliabilities_of <- function(fit) {
+  if (is.null(fit)) {
+    return(c(psi = NA_real_, marginal = NA_real_))
+  }
+  unlist(quietly(describe_fit(fit))$reliability[c("psi", "marginal")])
 }
 
 # The correlation and the mean shift. Models differ in their unit, so each

@@ -7,7 +7,8 @@ fit_causes <- function(source, by, alpha, execution) {
   )
   causes_result(
     run_search(fit, covariates, alpha, length(source$ids), execution),
-    fit$responses, name_model(fit), source$cautions
+    fit$responses, name_model(fit),
+    c(fit$responses[["doubts"]], source$cautions), source_unrelated(source)
   )
 }
 
@@ -65,7 +66,7 @@ first_pairs <- function(scales) {
   }
 }
 
-causes_result <- function(found, responses, model, cautions = NULL) {
+causes_result <- function(found, responses, model, cautions, unrelated) {
   about <- list(
     n_persons = sum(rowSums(!is.na(responses$scores)) > 0L),
     binary = all(responses$max_score <= 1L)
@@ -75,7 +76,8 @@ causes_result <- function(found, responses, model, cautions = NULL) {
     model = model, items = colnames(responses$scores), core = found$core,
     n_persons = about$n_persons, status = found$status, notes = found$notes,
     method_note = found$method_note, cautions = cautions, pairs = found$pairs,
-    mirrored = found$mirrored, n_rows_searched = nrow(responses$scores),
+    unrelated = unrelated, mirrored = found$mirrored,
+    n_rows_searched = nrow(responses$scores),
     suspects = unlist(lapply(found$causes, `[[`, "suspects")),
     aside = items_to_drop(found$causes)
   )

@@ -22,10 +22,10 @@ fewest_to_judge <- 5L
 # mirrored. Models with equal slopes are all searched as the partial credit one.
 new_search <- function(fit, covariates, alpha, iterations, execution) {
   routed <- is_routed(fit)
-  reversed <- find_reversed(fit$responses$scores, routed)
+  reversed <- find_reversed(fit$responses$scores, routed, alpha = alpha)
   list(
     fit = fit, responses = mirror_items(fit$responses, names(reversed)),
-    reversed = reversed, routed = routed,
+    reversed = reversed, routed = routed, alpha = alpha,
     model = if (has_free_slopes(fit)) fit$model else "rasch",
     covariates = covariates, population = joint_covariate(covariates),
     levels = pmax(level_shares * alpha, 1 / (iterations + 1)),

@@ -4,7 +4,10 @@
 estimate_slopes <- function(responses) {
   fit <- quietly(fit_responses(responses, "gpcm", FALSE, "MML", FALSE))
   items <- fit$items
-  covariance <- marginal_step(fit$responses$scores, items, fit$options)
+  scores <- fit$responses$scores
+  # Away from a maximum there is no covariance, and the rougher step must do.
+  covariance <- marginal_covariance(scores, fit) %||%
+    marginal_step(scores, items, fit$options)
   free <- t(free_parameters(items, free_slopes = TRUE))
   is_slope <- row(free)[free] == ncol(items$intercepts) + 1L
   data.frame(

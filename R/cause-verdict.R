@@ -1,8 +1,10 @@
-# The verdict of a check in a sentence or two, and which cause explains which of
-# its findings.
+# The verdict of a check in a sentence or two, and which cause goes with which
+# of its findings.
 
-check_verdict <- function(results, findings, untested) {
+# `about` is the check's.
+check_verdict <- function(results, findings, about) {
   causes <- results[["causes"]]
+  untested <- about$untested
   tested <- setdiff(names(survey_checks(results)), names(untested))
   if (length(tested) == 0L && NROW(causes) == 0L) {
     return("Nothing could be tested, so this says nothing about fit.")
@@ -10,10 +12,15 @@ check_verdict <- function(results, findings, untested) {
   searched <- !is.null(causes) && !identical(
     result_info(causes)$status, "untested"
   )
+  flagged <- setdiff(flagged_checks(results), names(untested))
   verdict <- if (NROW(causes) > 0L) {
     causes_verdict(causes)
   } else if (nrow(findings) > 0L) {
     symptoms_verdict(findings, searched)
+  } else if (!is.null(about[["unrelated"]])) {
+    NULL
+  } else if (length(flagged) > 0L) {
+    lone_flags_verdict(flagged, family_p_values(results))
   } else if (length(untested) > 0L) {
     sprintf(
       "Only some checks could be made (%s), and they show no misfit.",
@@ -23,8 +30,22 @@ check_verdict <- function(results, findings, untested) {
     "Nothing was found: the data depart from the model no more than chance would
      make them."
   }
-  gsub(
-    "\\s+", " ", paste(c(verdict, result_info(causes)$notes), collapse = " ")
+  parts <- c(about[["unrelated"]], verdict, result_info(causes)$notes)
+  gsub("\\s+", " ", paste(parts, collapse = " "))
+}
+
+# For flags that do not pass the level of all checks together.
+lone_flags_verdict <- function(flagged, p) {
+  c(
+    "No misfit was established. There is a flag for",
+    paste0(in_words(flagged), ","),
+    if (any(is_flagged(p)) && !"rater effects" %in% flagged) {
+      sprintf(
+        "but a smallest p of %.3f is usual among %d tests.", min(p), length(p)
+      )
+    } else {
+      "which the other tests do not bear out."
+    }
   )
 }
 
@@ -50,9 +71,10 @@ causes_verdict <- function(causes) {
   )
 }
 
+# The search on draws is of another model, so it shows nothing of the rest.
 core_verdict <- function(causes) {
   info <- result_info(causes)
-  if (!identical(info$status, "settled")) {
+  if (!identical(info$status, "settled") || !is.null(info$method_note)) {
     return(NULL)
   }
   if (any(causes$kind == "dimension")) {
@@ -66,7 +88,7 @@ core_verdict <- function(causes) {
     )
   } else {
     sprintf(
-      "With %s put right, the rest fits.",
+      "With %s allowed for, the search found no more.",
       if (nrow(causes) == 1L) "that" else "those"
     )
   }
@@ -86,15 +108,23 @@ symptoms_verdict <- function(findings, searched) {
   )
 }
 
-# For each finding, the number of its cause or NA.
-explaining_causes <- function(findings, causes) {
+# For each finding, the number of a cause that goes with it, or NA.
+matching_causes <- function(findings, causes) {
   if (NROW(causes) == 0L) {
     return(rep(NA_integer_, nrow(findings)))
   }
   members <- cause_items(causes)
-  as.integer(Map(function(check, own) {
-    direct_cause(check, own, causes, members) %||% spilling_cause(check, causes)
-  }, findings$check, findings$members))
+  as.integer(Map(function(check, own, covariate) {
+    direct <- causes$kind %in% kinds_behind[[check]]
+    # A wrong slope or sign shows in every statistic of its item.
+    able <- direct | causes$kind == "reversed" |
+      (check != "DIF" & !causes$kind %in% c("dif", "bias"))
+    if (check == "DIF") able <- able & causes$covariate %in% c(covariate, NA)
+    held <- vapply(members, function(x) sum(own %in% x), 1) * able
+    suits <- held > 0 | (direct & lengths(members) == 0L)
+    best <- order(!suits, -held, causes$kind != "reversed", !direct)[1L]
+    if (any(suits)) best else NA_integer_
+  }, findings$check, findings$members, findings$covariate))
 }
 
 # The kinds of cause that each check is there to find.
@@ -107,34 +137,6 @@ kinds_behind <- list(
   "DIF" = "dif"
 )
 
-# The cause that holds most of the finding's `own` items, or else one of the
-# check's kind that is not about particular items.
-direct_cause <- function(check, own, causes, members) {
-  suits <- causes$kind %in% kinds_behind[[check]]
-  if (check %in% c("person fit", "components", "dimensions")) {
-    return(if (any(suits)) which(suits)[1L])
-  }
-  held <- vapply(members, function(x) sum(own %in% x), 1)
-  if (check == "DIF") {
-    held[!causes$kind %in% c("dif", "reversed", "dimension")] <- 0
-  }
-  direct <- held > 0 | (suits & lengths(members) == 0L)
-  # A reversed item makes every kind of symptom that it takes part in.
-  if (any(direct)) order(!direct, -held, causes$kind != "reversed", !suits)[1L]
-}
-
-# Residuals sum to 0, so a fault spills into the other items. That accounts for
-# a finding only if the rest fits once the causes are dealt with.
-spilling_cause <- function(check, causes) {
-  settled <- !any(result_info(causes)$status %in% c("partial", "untested"))
-  able <- switch(check,
-    "DIF" = causes$kind %in% c("dif", "reversed", "dimension", "persons"),
-    "person fit" = causes$severity == "major",
-    TRUE
-  )
-  if (settled) which(able)[1L] else NA_integer_
-}
-
 # For each row of an item_fit(): the narrowest cause that names the item, or if
 # it misfits, one that concerns all items.
 item_causes <- function(items, causes) {
@@ -145,6 +147,7 @@ item_causes <- function(items, causes) {
   narrowest <- order(lengths(members))
   owner <- rep(causes$cause[narrowest], lengths(members)[narrowest])
   named <- owner[match(items$item, unlist(members[narrowest]))]
-  general <- causes$cause[lengths(members) == 0L][1L]
+  of_all <- lengths(members) == 0L & causes$kind %in% kinds_behind[["item fit"]]
+  general <- causes$cause[of_all][1L]
   replace(named, is.na(named) & is_flagged(items$p_adj), general)
 }

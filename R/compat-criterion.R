@@ -13,7 +13,8 @@
 #' @export
 fit_statistic_pcm <- function(model, criterion, group, ndraws_use = NULL,
                               draw_ids = NULL, cores = getOption("mc.cores", 1),
-                              future = FALSE) {
+                              future = FALSE, seed = NULL) {
+  local_seed(seed)
   group <- rlang::enquo(group)
   if (rlang::quo_is_missing(group)) {
     abort_irt("{.arg group} must name a variable to sum by.")
@@ -27,7 +28,8 @@ fit_statistic_pcm <- function(model, criterion, group, ndraws_use = NULL,
 #' @export
 fit_statistic_rm <- function(model, criterion, group, ndraws_use = NULL,
                              draw_ids = NULL, cores = getOption("mc.cores", 1),
-                             future = FALSE) {
+                             future = FALSE, seed = NULL) {
+  local_seed(seed)
   source <- suppressMessages(draws_source(model, NULL, NULL, NULL, NULL))
   if (source$lowest != 0L || any(source$rows$top != 1L)) {
     abort_irt(c(

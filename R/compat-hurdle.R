@@ -54,8 +54,9 @@
 q3_statistic_hpcm <- function(model, item_var = item, person_var = id,
                               ndraws_use = NULL, method = "theta",
                               summary = TRUE, draw_ids = NULL,
-                              cores = getOption("mc.cores", 1),
-                              future = FALSE) {
+                              cores = getOption("mc.cores", 1), future = FALSE,
+                              seed = NULL) {
+  local_seed(seed)
   check_hurdle_model(model, instead = "q3_statistic")
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
@@ -72,7 +73,8 @@ infit_statistic_hpcm <- function(model, item_var = item, person_var = id,
                                  ndraws_use = NULL, outfit = FALSE,
                                  draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE) {
+                                 future = FALSE, seed = NULL) {
+  local_seed(seed)
   check_hurdle_model(model, instead = "infit_statistic")
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),

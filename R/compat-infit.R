@@ -28,7 +28,9 @@
 #' @export
 infit_statistic <- function(model, item_var = item, person_var = id,
                             ndraws_use = NULL, outfit = FALSE, draw_ids = NULL,
-                            cores = getOption("mc.cores", 1), future = FALSE) {
+                            cores = getOption("mc.cores", 1), future = FALSE,
+                            seed = NULL) {
+  local_seed(seed)
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
     ndraws_use, draw_ids

@@ -42,7 +42,7 @@ with_items <- function(result, table, model) {
   }
   responses <- read_lz_responses(result$Matrix, result$Ncat, table)
   attr(result, "info")$scoring[c("items", "table", "item_draws")] <-
-    c(read_lz_items(table, model, result$Ncat, responses), list(NULL))
+    c(read_lz_items(table, model, result$Ncat, responses)[1:2], list(NULL))
   result
 }
 

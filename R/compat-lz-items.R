@@ -15,8 +15,9 @@ read_lz_items <- function(table, model, n_categories, responses) {
   items <- items_from_table(
     with_stand_ins(table, responses$scores), model == "GRM", "IP"
   )
-  check_known_items(responses, items, "IP")
-  list(items = items, table = table)
+  check_known_items(responses, items, read, "IP")
+  warn_other_family(responses$scores, items, "IP", "{.arg IRT.PModel}")
+  list(items = items, table = table, population = read$population)
 }
 
 abort_table_width <- function(table, wanted, columns) {

@@ -27,6 +27,7 @@
 #' @param col.area,col.hist,col.int,col.ticks Colours of the flagged area, the
 #'   histogram, the interval and the ticks; `NULL` for the package's own.
 #' @param ... For `plot()` and `autoplot()`, the arguments of `summary()`.
+#' @inheritParams execution
 #' @return `summary()` gives a list of `PFStatistic`, the `Quantiles` of the
 #'   values, the `Flagged` rows and `Cutoff.lst`, which has the form of PerFit's
 #'   `cutoff()`. `autoplot()` gives a ggplot, and `plot()` also draws it.
@@ -43,8 +44,9 @@ summary.irtcheck_lz <- function(object, cutoff.obj = NULL,
                                 IP = NULL, IRT.PModel = NULL, Ability = NULL,
                                 Ability.PModel = NULL, mu = NULL, sigma = NULL,
                                 Blvl = 0.05, Breps = 1000, CIlvl = 0.95,
-                                UDlvl = NA, ...) {
+                                UDlvl = NA, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   values <- object$PFscores$PFscores
   if (all(is.na(values))) abort_irt("No respondent has a value.")
   cutoff <- if (!is.null(cutoff.obj)) {

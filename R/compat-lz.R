@@ -57,6 +57,7 @@
 #'   takes `"EB"`, another name for `"BM"`, and `"MI"`, which averages it over
 #'   20 draws of the fitted item parameters (with `IP` given, it is `"BM"`).
 #' @param mu,sigma Numbers: the mean and standard deviation of the normal prior.
+#' @inheritParams execution
 #' @return A list that inherits `PerFit`, with [summary()][summary.irtcheck_lz]
 #'   and `plot()` methods:
 #'   * `PFscores`: a data frame with that one column; `PFStatistic`: its name.
@@ -84,7 +85,8 @@
 # nolint start: object_name_linter.
 lz <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE, IP = NULL,
                IRT.PModel = "2PL", Ability = NULL, Ability.PModel = "ML",
-               mu = 0, sigma = 1) {
+               mu = 0, sigma = 1, seed = NULL) {
+  local_seed(seed)
   run_lz(
     "lz", matrix, 2L, NA.method, Save.MatImp, IP,
     check_binary_model(IRT.PModel, IP), Ability,
@@ -96,7 +98,8 @@ lz <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE, IP = NULL,
 #' @export
 lzstar <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE,
                    IP = NULL, IRT.PModel = "2PL", Ability = NULL,
-                   Ability.PModel = "ML", mu = 0, sigma = 1) {
+                   Ability.PModel = "ML", mu = 0, sigma = 1, seed = NULL) {
+  local_seed(seed)
   check_not_eap(Ability.PModel)
   run_lz(
     "lzstar", matrix, 2L, NA.method, Save.MatImp, IP,
@@ -109,7 +112,8 @@ lzstar <- function(matrix, NA.method = "Pairwise", Save.MatImp = FALSE,
 #' @export
 lzpoly <- function(matrix, Ncat, NA.method = "Pairwise", Save.MatImp = FALSE,
                    IP = NULL, IRT.PModel = "GRM", Ability = NULL,
-                   Ability.PModel = "EAP", mu = 0, sigma = 1) {
+                   Ability.PModel = "EAP", mu = 0, sigma = 1, seed = NULL) {
+  local_seed(seed)
   if (missing(Ncat)) abort_irt("Give {.arg Ncat}, the number of categories.")
   run_lz(
     "lzpoly", matrix, check_count(Ncat, min = 2L), NA.method, Save.MatImp, IP,
@@ -137,6 +141,8 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
   } else {
     read_lz_items(table, model, n_categories, responses)
   })
+  if (is.null(theta)) warn_other_prior(scoring)
+  scoring$population <- NULL
   incomplete <- anyNA(responses$scores)
   if (incomplete) {
     responses$scores <- impute_scores(responses$scores, na_method, scoring)
@@ -147,4 +153,18 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
     ability = if (is.null(theta)) method,
     missing = if (incomplete) na_method
   ))
+}
+
+# PerFit's interface takes the prior from its own arguments alone.
+warn_other_prior <- function(scoring) {
+  own <- unlist(scoring$population)
+  uses_prior <- !scoring$method %in% c("ML", "WL")
+  if (uses_prior && any(abs(own - c(scoring$mu, scoring$sigma)) > 0.01)) {
+    warn_irt(c(
+      "{.arg IP} comes with another distribution of ability than the prior of
+       {.val {scoring$method}}.",
+      i = "To use it, set {.code mu = {round(own[[1L]], 3)}, sigma =
+           {round(own[[2L]], 3)}}."
+    ))
+  }
 }

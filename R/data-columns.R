@@ -91,6 +91,11 @@ column_text <- function(column) {
   clean_text(as_text(distinct))[match(column, distinct)]
 }
 
+text_in_lower_case <- function(column) {
+  distinct <- unique(column)
+  tolower(column_text(distinct))[match(column, distinct)]
+}
+
 is_blank <- function(column) {
   if (is_text(column)) column <- column_text(column)
   is.na(without_user_missing(column))

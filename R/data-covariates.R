@@ -20,6 +20,7 @@ read_covariate <- function(column, name) {
   }
   check_not_spoilt_numbers(column, name)
   text <- replace(column_text(column), column %in% "NA", "NA")
+  text <- in_one_letter_case(text, name)
   distinct <- unique(text[!is.na(text)])
   if (is.factor(column)) {
     return(factor(text, intersect(trim_spaces(levels(column)), distinct)))
@@ -29,6 +30,49 @@ read_covariate <- function(column, name) {
     return(as.numeric(text))
   }
   text
+}
+
+# Each level is spelt in its commonest way.
+in_one_letter_case <- function(text, name) {
+  distinct <- unique(text)
+  if (!anyDuplicated(tolower(distinct))) {
+    return(text)
+  }
+  counts <- tabulate(match(text, distinct))
+  distinct <- distinct[order(-counts, enc2utf8(distinct), method = "radix")]
+  usual <- distinct[match(tolower(distinct), tolower(distinct))]
+  inform_irt("Merged the levels of {.field {name}} that differ only in letter
+              case: {.val {some_of(setdiff(distinct, usual))}} with
+              {.val {some_of(unique(usual[usual != distinct]))}}.")
+  usual[match(text, distinct)]
+}
+
+# Numbers under these names label groups, and measure nothing.
+group_code_pattern <- paste0(
+  "(^|[ _.])(country|nation|nationality|state|region|district|county|province|",
+  "city|school|class|classroom|teacher|site|cent(re|er)|clinic|hospital|ward|",
+  "team|department|group|grp|arm|condition|treatment|diagnosis|cohort|wave|",
+  "booklet|form|version|language|lang|ethnicity|race|religion|marital|",
+  "occupation|sex|gender|grade|educ|education)",
+  "([ _.]?(id|code|no|nr|number|cat|level|type|status))?$|",
+  "[ _.](id|code|cat)$|group$"
+)
+
+# Text of more values than this is a name or a note, and no grouping.
+most_covariate_groups <- 50L
+
+# A covariate as it is tested: a factor, if its numbers are codes. A trend over
+# such codes would miss most differences between the groups.
+with_codes_as_groups <- function(value, name) {
+  if (!is.numeric(value) || !matches_name(name, group_code_pattern)) {
+    return(value)
+  }
+  codes <- sort(unique(value[is.finite(value)]))
+  few <- length(codes) > 2L && length(codes) <= most_covariate_groups
+  if (!few || !is_whole(codes)) {
+    return(value)
+  }
+  structure(factor(value, codes, as_text(codes)), from_codes = TRUE)
 }
 
 # Numbers that were read as text would pass for the levels of a factor. A few

@@ -4,6 +4,10 @@
 #' for a `brmsfit` can run on them. The arrays are checked once and never
 #' copied.
 #'
+#' The columns of `epred` must be in the order of `response`. Where the
+#' predictions do not follow the responses, a warning says so, and so does every
+#' check of them.
+#'
 #' @param epred Numeric array of category probabilities, draws x rows x
 #'   categories, with 0 for categories that an item lacks. For binary items it
 #'   may be a draws x rows matrix of the probability of the higher category.
@@ -47,13 +51,12 @@ irt_draws <- function(epred, yrep = NULL, response, person, item,
   support <- scan_probabilities(epred, used = !is.na(score))
   check_yrep(yrep, epred, lowest, used = !is.na(score))
   rows <- labelled_rows(score, person, item, support$top, support$bottom)
-  structure(
-    list(
-      format_version = format_version, epred = epred, yrep = yrep,
-      lowest = lowest, rows = widen_to_responses(rows)
-    ),
-    class = "irt_draws"
+  draws <- list(
+    format_version = format_version, epred = epred, yrep = yrep,
+    lowest = lowest, rows = widen_to_responses(rows)
   )
+  draws$doubts <- doubt_order(epred, rows)
+  structure(draws, class = "irt_draws")
 }
 
 #' @export

@@ -33,7 +33,7 @@ long_covariates <- function(table, long, cells, request) {
 # For each person one of the `rows` that give a value, or NA; and the first row
 # that is in `conflict` with it, or NA.
 stated_values <- function(column, cells) {
-  values <- if (is_text(column)) column_text(column) else column
+  values <- if (is_text(column)) text_in_lower_case(column) else column
   values <- unclass(without_user_missing(values))
   rows <- rep(NA_integer_, length(cells$persons))
   if (anyNA(values) || anyNA(cells$person)) {

@@ -11,6 +11,7 @@ index_cells <- function(table, long) {
   items <- code_labels(columns[[2L]], names(columns)[2L])
   check_labelled(persons$codes, names(columns)[1L], columns[[3L]])
   check_labelled(items$codes, names(columns)[2L], columns[[3L]])
+  warn_letter_case(items$labels, names(columns)[2L])
   sorted <- item_order(items$labels, levels(columns[[2L]]))
   list(
     persons = persons$labels, person = persons$codes,

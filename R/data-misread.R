@@ -14,6 +14,7 @@ check_not_misread <- function(table) {
     if (is_text(column)) column_text(column[rows]) else rep(NA, length(rows))
   }))
   if (ncol(table) == 1L) check_not_lines(text)
+  check_no_import_row(text)
   check_no_header_row(text)
 }
 
@@ -38,6 +39,20 @@ check_not_lines <- function(text) {
        between the values, such as {.val {lines[length(lines)]}}.",
       i = "Read the file again with its own separator, as in
            {.code {found$reader}}."
+    ))
+  }
+}
+
+# Qualtrics writes the questions and a row of ids below the header.
+check_no_import_row <- function(text) {
+  top <- utils::head(text, 3L)
+  row <- row(top)[grep("^[{].?ImportId", top)][1L]
+  if (!is.na(row)) {
+    abort_misread(c(
+      "The first {row} row{?s} hold{?s/} the further headers of a Qualtrics
+       export, not responses.",
+      i = "Remove {cli::qty(row)}{?it/them}, as in
+           {.code data <- type.convert(data[-(1:{row}), ], as.is = TRUE)}."
     ))
   }
 }
@@ -122,7 +137,9 @@ check_no_total_row <- function(table) {
 check_not_summary <- function(values, others, row) {
   agree <- list(
     totals = values == colSums(others, na.rm = TRUE),
-    means = abs(values - colMeans(others, na.rm = TRUE)) <= 0.051
+    means = abs(values - colMeans(others, na.rm = TRUE)) <= 0.051 |
+      # A spreadsheet may count the blanks as 0.
+      abs(values - colSums(others, na.rm = TRUE) / nrow(others)) <= 0.051
   )
   for (kind in names(agree)) {
     if (isTRUE(mean(agree[[kind]], na.rm = TRUE) >= 2 / 3)) {

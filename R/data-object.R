@@ -16,6 +16,9 @@
 # left_out      by column, why it is neither an item nor a covariate
 # missing_codes by code, how many responses it turned into NA
 # long_columns  of a long table, the names of its person, item and response
+# doubts        sentences on what may have been misread, which were warned of
+# splits        of a revised scale, by column that only one group answers: the
+#               `item` that it stands for, and by covariate the level `when`
 # model         of a revised scale, the model to fit unless another is named
 #
 # Fits stored by version 0.1.1 hold a bare list that has only `scores`,

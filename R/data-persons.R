@@ -1,8 +1,9 @@
 # Who the rows of a wide table are.
 
 usual_id_pattern <- paste0(
-  "^(id|(person|subject|subj|student|pupil|respondent|participant|examinee|",
-  "patient|case)[ _.]?(id|no|nr|number)?)$"
+  "^(p?id|(person|subject|subj|student|pupil|respondent|participant|examinee|",
+  "patient|case|record)[ _.]?(id|no|nr|number)?|",
+  "(response|study|user|redcap|submission)[ _.]?id)$"
 )
 
 # The position of the column of person labels among the `candidates`, or NULL.
@@ -13,6 +14,8 @@ guess_id_column <- function(table, candidates) {
   names <- colnames(table)
   named <- candidates[matches_name(names[candidates], usual_id_pattern)]
   found <- named[vapply(table_columns(table, named), tells_rows_apart, NA)]
+  # An export has its own ids beside those of the study.
+  found <- utils::head(found, 1L)
   if (length(found) == 0L && !is.matrix(table)) {
     columns <- table_columns(table, candidates)
     found <- candidates[vapply(columns, looks_like_labels, NA)]

@@ -1,7 +1,10 @@
 # Finds values in a wide table that cannot be scores.
 
-# `highest` is each item's highest score, and `max_score` the declared one.
-check_score_range <- function(scores, highest, max_score, guess) {
+# `max_score` is each item's declared highest score, and `where` a
+# responses_code().
+check_score_range <- function(responses, max_score, guess, where) {
+  scores <- responses$scores
+  highest <- responses$max_score
   if (!is.null(max_score)) {
     return(check_declared_range(scores, highest, max_score))
   }
@@ -9,7 +12,7 @@ check_score_range <- function(scores, highest, max_score, guess) {
     abort_implausible(scores, names(highest), scores == max(highest))
   }
   if (guess && max(highest) > 2L) {
-    check_no_gap(scores)
+    check_no_gap(scores, highest, where)
     check_no_serial_number(scores, highest)
     check_no_row_numbers(scores)
   }
@@ -40,18 +43,26 @@ check_declared_range <- function(scores, highest, max_score) {
   }
 }
 
-check_no_gap <- function(scores) {
+check_no_gap <- function(scores, highest, where) {
   used <- which(tabulate(scores + 1L, highest_plausible_score + 1L) > 0L) - 1L
   value <- c(used[-1L][diff(used) > 2L], lowest_usual_code(used))[1L]
-  if (!is.na(value)) {
-    abort_implausible(
+  if (is.na(value)) {
+    return()
+  }
+  weights <- item_weights(scores, highest)
+  if (all(names(which(highest >= value)) %in% names(weights))) {
+    abort_cell(
       scores, colnames(scores), scores == value,
-      paste0(
-        "but the next lower value in the table is ", max(used[used < value]),
-        ", so it may be a code."
-      )
+      "and its scores go in steps of more than 1.", cure_weights(weights, where)
     )
   }
+  abort_implausible(
+    scores, colnames(scores), scores == value,
+    paste0(
+      "but the next lower value in the table is ", max(used[used < value]),
+      ", so it may be a code."
+    )
+  )
 }
 
 # What surveys write for "refused", "don't know" and "not asked".

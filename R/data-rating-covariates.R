@@ -1,8 +1,5 @@
 # Columns of a table of ratings that describe its persons.
 
-# Text of more values than this is a name or a note, and no grouping.
-most_covariate_groups <- 50L
-
 # Those `columns` that are the same in all of a person's rows, with one value
 # for each person.
 person_columns <- function(columns, row_person) {

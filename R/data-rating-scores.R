@@ -9,10 +9,12 @@ read_rating_scores <- function(columns, rating_min, rating_max) {
   if (all(is.na(values))) {
     abort_irt("Column{?s} {.val {names(columns)}} hold{?s/} no score.")
   }
+  where <- function(names) sprintf("data[, %s]", deparse1(names))
   refuse_scores(
     values, values != trunc(values) | abs(values) > 1e9,
     "which is not a whole number of a rating scale.",
-    "If the scale has half points, double all scores."
+    cure_fractions(t(values), where) %||%
+      "Give each rater's own scores, not their means, or round them."
   )
   range <- c(
     rating_min %||% min(values, rating_max, na.rm = TRUE),
@@ -27,7 +29,10 @@ read_rating_scores <- function(columns, rating_min, rating_max) {
   check_no_rating_code(values, rating_min, rating_max)
   if (is.null(rating_max)) check_no_usual_code(values)
   check_scale_length(values, range)
-  list(values = as.integer(values), range = as.integer(range))
+  list(
+    values = as.integer(values), range = as.integer(range),
+    doubts = doubt_labels(columns, "fit_mfrm")
+  )
 }
 
 # Columns by rows of the data. Words count from `first`.
@@ -41,7 +46,6 @@ rating_values <- function(columns, first) {
     as.double(column_values(column, name)) + first * has_word_levels(column)
   }, columns, names(columns))
   announce_word_scores(columns, first = first)
-  warn_scored_no_answer(columns, "fit_mfrm")
   do.call(rbind, values)
 }
 

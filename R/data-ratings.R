@@ -33,6 +33,11 @@ read_ratings <- function(data, columns, rating_min, rating_max, missing_codes) {
     row_person = persons$of_rows,
     covariates = person_columns(others, persons$of_rows)
   )
+  ratings$doubts <- scores$doubts %||% doubt_codes(
+    side_by_side(ratings$score, ratings$person), "fit_mfrm",
+    c(if (is.null(rating_min)) "low", if (is.null(rating_max)) "high")
+  )
+  Map(warn_letter_case, ratings$levels, names(ratings$levels))
   note_missing_ratings(length(scores$values) - length(given), n_columns)
   note_repeated_ratings(ratings, rows)
   ratings
@@ -134,6 +139,20 @@ trim_labels <- function(labels, name) {
                 those that then agree: {.val {some_of(changed)}}.")
   }
   trimmed
+}
+
+# Raters and items may well be told apart by that alone, so they are not merged.
+warn_letter_case <- function(labels, name) {
+  lower <- tolower(clean_text(as_text(labels)))
+  alike <- labels[lower %in% lower[duplicated(lower)]]
+  if (length(alike) > 0L) {
+    warn_irt(c(
+      "These labels of {.field {name}} differ only in letter case, and are kept
+       apart: {.val {some_of(alike)}}.",
+      i = "To merge them, use {.code data${as_name(name)} <-
+           toupper(data${as_name(name)})}."
+    ), class = "irtcheck_data_warning")
+  }
 }
 
 note_missing_ratings <- function(n, n_columns) {

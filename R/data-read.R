@@ -51,34 +51,56 @@ read_long <- function(table, long, request) {
 }
 
 # Scores the columns at the positions `items`. `...` holds the other fields.
-read_items <- function(table, items, request, ...) {
+read_items <- function(table, items, request, ..., long_columns = NULL) {
   if (length(items) == 0L) abort_irt("No column of the table is an item.")
   names <- colnames(table)
   reverse <- names[select_columns(request$reverse, table, "reverse")]
   key <- read_key(request$key, names[items], names)
   check_reversible(reverse, names[items], key)
   coded <- without_codes(table_subset(table, items), request$missing_codes)
-  answers <- score_by_key(coded$table, key)
+  answers <- with_ordered_yes_no(score_by_key(coded$table, key))
+  columns <- if (!is.matrix(answers)) as.list(answers)
+  where <- responses_code(names, long_columns)
   responses <- new_irt_data(
-    read_scores(answers), ...,
-    columns = items, column_names = names,
-    words = if (!is.matrix(answers)) word_levels(as.list(answers)),
+    read_scores(answers, where), ...,
+    columns = items, column_names = names, long_columns = long_columns,
+    words = if (!is.matrix(answers)) word_levels(columns),
     key = key, missing_codes = coded$counts
   )
-  settle_range(responses, reverse, request)
-}
-
-# Checks the scores against their range, and makes them count from 0.
-settle_range <- function(responses, reverse, request) {
-  fixed <- isTRUE(request$fixed_items)
   declared <- declared_maxima(request$max_score, colnames(responses$scores))
-  check_score_range(responses$scores, responses$max_score, declared, !fixed)
+  fixed <- isTRUE(request$fixed_items)
+  check_score_range(responses, declared, guess = !fixed, where)
+  responses$doubts <- doubt_labels(columns, "irt_data")
   if (fixed) {
     return(responses)
   }
   responses <- without_unanswered_items(responses)
+  responses$doubts <- doubt_responses(responses, declared, where)
+  count_from_zero(responses, reverse, declared, request$shift)
+}
+
+# All that looks wrong but may be right, as sentences that were warned of.
+doubt_responses <- function(responses, declared, where) {
+  scores <- responses$scores
+  words <- unique(responses$words)
+  all_words <- length(words) == 1L && length(responses$words) == ncol(scores)
+  c(
+    responses$doubts %||% doubt_codes(
+      scores, "irt_data", c("low", if (is.null(declared)) "high"),
+      if (all_words) words[[1L]]
+    ),
+    doubt_weights(scores, responses$max_score, where),
+    doubt_copied_columns(scores),
+    doubt_copied_rows(
+      scores, if (is.null(responses$long_columns)) "row" else "person"
+    )
+  )
+}
+
+# With `shift = FALSE` the scores must do so already.
+count_from_zero <- function(responses, reverse, declared, shift) {
   lowest <- min(responses$scores, na.rm = TRUE)
-  if (isFALSE(request$shift)) check_lowest_is_zero(lowest)
+  if (isFALSE(shift)) check_lowest_is_zero(lowest)
   # Answers that are all right count from 0 too.
   if (max(responses$max_score) == 1L || !is.null(responses$key)) lowest <- 0L
   responses <- reverse_items(responses, reverse, min(lowest, 1L), declared)

@@ -10,8 +10,8 @@
 #' A column may hold integers, doubles, logicals, digits in text or in a factor,
 #' an ordered factor of words (its first level scores 0, and a message shows the
 #' scores), or haven's labelled values, whose user-defined missing codes count
-#' as missing. Empty text is missing. A warning names a label such as "refused"
-#' or "don't know" that got a score.
+#' as missing. Empty text is missing. Among numeric items, a column of Yes and
+#' No that is named like them scores 1 and 0.
 #'
 #' @section Columns that are not items:
 #' A message names these, and `irt_data(items = )` overrules it.
@@ -19,7 +19,8 @@
 #' | column | becomes |
 #' |---|---|
 #' | the one text column of distinct values | the person labels |
-#' | many values, named `id`, `person`, `student` or the like | the same |
+#' | many values, named `id`, `record_id`, `person` or the like | the same |
+#' | a survey tool's own, such as `consent` or `Finished` | left out |
 #' | up to 20 words and no number, among numeric items | a covariate |
 #' | a usual covariate's name | a covariate |
 #' | the sum or mean of other columns | left out |
@@ -32,6 +33,11 @@
 #' if the table has clearly more complete rows than columns. Without a column of
 #' labels, row names are the labels, or else row numbers.
 #'
+#' A covariate of few whole values is a set of groups if its name is that of a
+#' grouping, such as `country` or `school`. Other numbers are tested as a trend,
+#' and every result says which it was. To choose, make the column a factor, or
+#' rename it. Groups whose names differ only in letter case are one.
+#'
 #' @section What is changed, with a message:
 #' * A table whose lowest score is 1 is shifted to start at 0.
 #' * A column with no response is dropped. A row with none stays, as `NA`.
@@ -39,12 +45,27 @@
 #'   that nobody chose gets probability 0.
 #'
 #' Where item parameters are given, they fix the items and their range, so
-#' nothing is shifted and no item is dropped. [lz()], [RMdimMartinLof()] and
-#' their relatives never shift either.
+#' nothing is shifted and no item is dropped; responses without any 0 get a
+#' warning. [lz()], [RMdimMartinLof()] and their relatives never shift either.
+#'
+#' @section What is doubted:
+#' These may be right, so they get a warning with the cure, which
+#' [check_irt()] repeats beside its verdict:
+#' * a label such as "refused" or "don't know" that got a score;
+#' * a value at one end of the scale, such as 0 beside 1 to 5, if by their other
+#'   answers those who gave it are not at that end. It takes at least three such
+#'   persons, so list the codes that you know in `irt_data(missing_codes = )`;
+#' * high values that only a few rows hold, but in many items;
+#' * more equal rows than chance gives. A few scattered copies cannot be told
+#'   from chance in a short test;
+#' * a column that copies another, also mirrored or recoded;
+#' * an item whose scores go in steps of 2 or more, as points for a right answer
+#'   do.
 #'
 #' @section What is refused:
 #' These are ambiguous, and get an error naming the column, row and value:
-#' * a fraction or a negative score;
+#' * a negative score, or a fraction (for half points or tenths, the error gives
+#'   the code that makes them whole);
 #' * words among the numbers of a column, or in place of the items' scores;
 #' * an ordered factor that lacks a level of the others, and so would score its
 #'   later levels too low;
@@ -55,9 +76,7 @@
 #' * a column in which ten or more persons all differ, which is usually a serial
 #'   number.
 #'
-#' `max_score` declares the true range, and so lifts the last three. A code that
-#' adjoins the scale, such as 8 after 1 to 7, cannot be told from a score: list
-#' it in `irt_data(missing_codes = )`.
+#' `max_score` declares the true range, and so lifts the last three.
 #'
 #' @section Tables that were misread:
 #' These get an error with the cure: one column that holds whole lines, a title

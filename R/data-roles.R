@@ -55,18 +55,88 @@ because <- function(names, reason) {
 # Completes the `roles` with a guess at each of the `free` columns.
 guess_roles <- function(table, free, roles, request) {
   names <- colnames(table)
+  records <- find_records(table, free[!names[free] %in% names(request$key)])
+  recorded <- free[names[free] %in% names(records)]
+  free <- setdiff(free, recorded)
   rest <- without_codes(table_subset(table, free), request$missing_codes)$table
   words <- holds_few_words(rest, request$key)
+  yes_no <- words
+  yes_no[words] <- lengths(lapply(
+    table_columns(rest, which(words)), yes_no_pair
+  )) > 0L
+  # Among q1 to q8, a q9 of words is an item too.
+  words <- words & !is_named_like(colnames(rest), colnames(rest)[!words])
   covariates <- (words | has_covariate_name(rest)) &
     !colnames(rest) %in% names(request$key)
   if (sum(!covariates) < 2L) covariates[] <- FALSE
-  left_out <- find_non_items(table_subset(rest, which(!covariates)), request)
+  left_out <- c(
+    records, find_non_items(table_subset(rest, which(!covariates)), request)
+  )
   roles$items <- free[!covariates & !names[free] %in% names(left_out)]
   roles$covariates <- c(roles$covariates, free[covariates])
   roles$left_out <- left_out
-  no_items <- c(setdiff(seq_along(names), free), free[covariates & words])
+  overrulable <- c(
+    free[!(covariates & words & !yes_no)],
+    recorded[vapply(table_columns(table, recorded), could_be_scores, NA)]
+  )
+  no_items <- setdiff(seq_along(names), overrulable)
   announce_set_aside(names[free[covariates]], left_out, names[no_items])
   roles
+}
+
+# Whether each name differs from two of the `others` only in its number.
+is_named_like <- function(names, others) {
+  stem <- function(x) {
+    numbered <- grepl("[0-9]", x, useBytes = TRUE)
+    ifelse(numbered, sub("[0-9].*", "", x, useBytes = TRUE), NA)
+  }
+  stems <- stem(others)
+  # R calls any column without a name V1 or X1.
+  stem(names) %in% setdiff(stems[duplicated(stems)], c(NA, "V", "X"))
+}
+
+# What REDCap, Qualtrics, LimeSurvey and Google Forms note of each respondent.
+record_pattern <- paste0(
+  "^(finished|(informed[ _.]?)?consent(ed|[ _.]?(yn|given|form))?|",
+  "redcap_.*|(.*[ _.])?timestamp|(start|end|recorded|submit)[ _.]?date|",
+  "datestamp|ip[ _.]?address|ipaddr|duration[ _.(]+in[ _.]seconds[.)]?|",
+  "recipient(lastname|firstname|email)|external(data)?reference|",
+  "location(latitude|longitude)|distributionchannel|userlanguage|",
+  "startlanguage|lastpage|q_(recaptcha|relevantid|ballotbox|totalduration).*)$"
+)
+
+# Items have these names too, so they count only in an export.
+export_pattern <- "^(status|progress|seed|.*_complete)$"
+
+# By name, why each of the `free` columns that is no question is left out.
+find_records <- function(table, free) {
+  names <- colnames(table)
+  is_export <- any(matches_name(names, record_pattern), "record_id" %in% names)
+  kept <- matches_name(names[free], record_pattern) |
+    (is_export & matches_name(names[free], export_pattern))
+  ids <- free[matches_name(names[free], usual_id_pattern)]
+  ids <- ids[vapply(table_columns(table, ids), tells_rows_apart, NA)]
+  if (sum(!kept) - length(ids) < 2L) {
+    return(NULL)
+  }
+  note_refusals(table_columns(table, free[kept]))
+  c(
+    because(names[free[kept]], "a record of the survey, not a question"),
+    because(names[ids], "a second column of ids")
+  )
+}
+
+note_refusals <- function(records) {
+  asked <- matches_name(names(records), "consent|^finished$")
+  for (name in names(records)[asked]) {
+    said <- text_in_lower_case(records[[name]])
+    n <- sum(said %in% c("0", "no", "false"))
+    if (n > 0L) {
+      inform_irt("{n} row{?s} with a no in {.val {name}} {cli::qty(n)}stay{?s/}
+                  in the data. Remove {?it/them} first if {?it/they} should not
+                  count.")
+    }
+  }
 }
 
 has_covariate_name <- function(table) {
@@ -75,6 +145,11 @@ has_covariate_name <- function(table) {
     is_plain_column(column) && !all(is_blank(column))
   }, NA)
   named
+}
+
+could_be_scores <- function(column) {
+  few <- is_plain_numbers(column) && all(column %in% c(0:10, NA))
+  few || !is.null(yes_no_pair(column))
 }
 
 # Words that include a right answer are answers. Without a key, words in most of

@@ -1,19 +1,17 @@
 # From the columns of a wide table, however they are stored, to integer scores.
 
 # A matrix of numbers is checked whole: taking it apart would cost more than
-# scoring it with known items.
-read_scores <- function(table) {
+# scoring it with known items. `where` is a responses_code().
+read_scores <- function(table, where) {
   if (is.matrix(table)) {
-    return(as_scores(table, colnames(table)))
+    return(as_scores(table, where))
   }
   columns <- as.list(table)
   check_shared_levels(Filter(has_word_levels, columns))
-  scores <- Map(function(column, name) {
-    as_scores(column_values(column, name), name)
-  }, columns, names(columns))
+  values <- bind_columns(Map(column_values, columns, names(columns)))
+  scores <- as_scores(values, where)
   announce_word_scores(columns)
-  warn_scored_no_answer(columns)
-  bind_columns(scores)
+  scores
 }
 
 column_values <- function(column, name) {
@@ -34,8 +32,8 @@ column_values <- function(column, name) {
   as.vector(unclass(column))
 }
 
-# `values` is a column, or a matrix of them, with these `names`.
-as_scores <- function(values, names) {
+as_scores <- function(values, where) {
+  names <- colnames(values)
   if (min(values, 0L, na.rm = TRUE) < 0L) {
     abort_cell(
       values, names, values < 0L, "and a score cannot be negative.",
@@ -54,8 +52,11 @@ as_scores <- function(values, names) {
   if (is.double(values) && any(scores != values, na.rm = TRUE)) {
     abort_cell(
       values, names, scores != values, "which is not a whole number.",
-      "Scores are whole numbers. Set imputed values back to {.code NA}, and
-       leave out other columns with {.code irt_data(items = )}."
+      paste(
+        cure_fractions(values, where) %||% "Scores are whole numbers.",
+        "Set imputed values back to {.code NA}, and leave out other columns with
+         {.code irt_data(items = )}."
+      )
     )
   }
   scores

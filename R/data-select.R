@@ -57,3 +57,40 @@ all_but_code <- function(names) {
   }
   sprintf(if (length(names) > 1L) "!c(%s)" else "!%s", toString(as_code(names)))
 }
+
+# Names as they are typed in other code.
+as_name <- function(names) {
+  ifelse(make.names(names) == names, names, encodeString(names, quote = "`"))
+}
+
+# Positions as code that can follow a minus sign.
+positions_code <- function(positions) {
+  steps <- unique(diff(positions))
+  if (length(positions) > 3L && length(steps) == 1L && steps > 1L) {
+    return(sprintf("seq(%d, %d, %d)", min(positions), max(positions), steps))
+  }
+  runs <- split(positions, cumsum(c(TRUE, diff(positions) != 1L)))
+  ends <- vapply(runs, function(x) paste(unique(range(x)), collapse = ":"), "")
+  sprintf("c(%s)", toString(ends))
+}
+
+# A function that gives the code for some items' responses in the user's `data`.
+# `columns` are its names, or the items of a table that has `long` columns.
+responses_code <- function(columns, long = NULL) {
+  function(items) {
+    if (is.null(long)) {
+      chosen <- deparse1(items)
+      if (length(items) > 4L) chosen <- positions_code(match(items, columns))
+      return(sprintf("data[, %s]", chosen))
+    }
+    code <- paste0("data$", as_name(long[c("response", "item")]))
+    if (setequal(items, columns)) {
+      return(code[1L])
+    }
+    sprintf("%s[%s %%in%% %s]", code[1L], code[2L], deparse1(items))
+  }
+}
+
+without_columns_code <- function(names) {
+  sprintf("subset(data, select = -c(%s))", toString(as_name(names)))
+}

@@ -57,9 +57,7 @@ check_long_columns <- function(found, names) {
 # As cli markup.
 long_call <- function(code) {
   arguments <- paste0(names(usual_long_names), "_var = ", code)
-  sprintf(
-    "{.code irt_data(data, %s)}.", gsub("([{}])", "\\1\\1", toString(arguments))
-  )
+  paste0(as_markup(sprintf("irt_data(data, %s)", toString(arguments))), ".")
 }
 
 # A wide table may have the usual names by chance. Then its persons hardly

@@ -50,6 +50,7 @@
 #' @param testlet_sd,dif,impact Numbers, in logits.
 #' @param format String: `"wide"` or `"long"`. A seed gives the same responses
 #'   in both.
+#' @inheritParams execution
 #' @return A tibble. The wide one has a row per person and the integer columns
 #'   `item1`, `item2`, ..., which count from 0. The long one has a row per
 #'   response that is not missing, with `id`, `item` (a factor) and `response`.
@@ -81,16 +82,16 @@
 simulate_responses <- function(n_persons = 500, n_items = 10, n_categories = 2,
                                slopes = 1,
                                locations = seq(-1.5, 1.5, length.out = n_items),
-                               missing = 0,
-                               dependent_items = NULL, dependence = 0.6,
-                               subscales = NULL, correlation = 0.5,
-                               misfitting_items = NULL, misfit = 0.7,
-                               careless_persons = NULL, carelessness = 1,
-                               format = c("wide", "long"),
-                               reversed_items = NULL,
-                               guessed_items = NULL, guessing = 0.25,
-                               testlets = NULL, testlet_sd = 1,
-                               dif_items = NULL, dif = 0.8, impact = 0) {
+                               missing = 0, dependent_items = NULL,
+                               dependence = 0.6, subscales = NULL,
+                               correlation = 0.5, misfitting_items = NULL,
+                               misfit = 0.7, careless_persons = NULL,
+                               carelessness = 1, format = c("wide", "long"),
+                               reversed_items = NULL, guessed_items = NULL,
+                               guessing = 0.25, testlets = NULL, testlet_sd = 1,
+                               dif_items = NULL, dif = 0.8, impact = 0,
+                               seed = NULL) {
+  local_seed(seed)
   n_persons <- check_count(n_persons)
   n_items <- check_count(n_items)
   format <- check_choice(format, c("wide", "long"))

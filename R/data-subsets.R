@@ -67,3 +67,42 @@ name_unused_categories <- function(responses) {
 name_categories <- function(items, scores) {
   some_of(sprintf("score %s of \"%s\"", scores, items))
 }
+
+# For each column, the item that it stands for: a split item has several.
+whole_items <- function(responses) {
+  vapply(colnames(responses$scores), function(column) {
+    responses[["splits"]][[column]]$item %||% column
+  }, "", USE.NAMES = FALSE)
+}
+
+count_items <- function(responses) {
+  length(unique(whole_items(responses)))
+}
+
+# The scores with the columns of each split item joined again.
+joined_scores <- function(responses) {
+  item <- whole_items(responses)
+  scores <- responses$scores
+  for (column in which(duplicated(item))) {
+    given <- !is.na(scores[, column])
+    scores[given, match(item[column], item)] <- scores[given, column]
+  }
+  scores[, !duplicated(item), drop = FALSE]
+}
+
+# By group, the positions of the columns that its persons are given. Without
+# split items there is one such form, with no name.
+item_forms <- function(responses) {
+  when <- lapply(colnames(responses$scores), function(column) {
+    responses[["splits"]][[column]]$when
+  })
+  levels <- unlist(when)
+  if (length(levels) == 0L) {
+    return(list(seq_along(when)))
+  }
+  groups <- as.matrix(expand.grid(lapply(split(levels, names(levels)), unique)))
+  forms <- lapply(seq_len(nrow(groups)), function(group) {
+    which(vapply(when, function(own) all(groups[group, names(own)] == own), NA))
+  })
+  rlang::set_names(forms, apply(groups, 1L, toString))
+}

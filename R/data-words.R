@@ -67,33 +67,30 @@ announce_word_scores <- function(columns, first = 0L, most = 4L) {
   }
 }
 
-no_answer_pattern <- paste0(
-  "^(refus|declined|(do not|don.?t) know|dk$|no (answer|response)|",
-  "not (answered|applicable|asked)|n/a$|missing$|skipped$|prefer not)"
+# The pairs of words whose order nobody doubts, the lower first.
+yes_no_words <- list(
+  c("no", "yes"), c("n", "y"), c("false", "true"), c("unchecked", "checked"),
+  c("wrong", "right"), c("incorrect", "correct"), c("nein", "ja"),
+  c("nee", "ja"), c("nej", "ja"), c("non", "oui"), c("no", "si"),
+  c("no", "s\u00ed"), c("n\u00e3o", "sim")
 )
 
-# The words of a column that are in use, and so get a score.
-scored_words <- function(column) {
-  if (is.ordered(column)) {
-    return(levels(column)[tabulate(column, nlevels(column)) > 0L])
+# The pair to which a column's words belong, or NULL.
+yes_no_pair <- function(column) {
+  if (!is_text(column) || NCOL(column) != 1L) {
+    return(NULL)
   }
-  labels <- attr(column, "labels", exact = TRUE)
-  if (!is.null(labels)) {
-    names(labels)[!is.na(labels) & labels %in% without_user_missing(column)]
-  }
+  words <- stats::na.omit(tolower(column_text(unique(column))))
+  if (length(words) > 0L) Find(function(x) all(words %in% x), yes_no_words)
 }
 
-warn_scored_no_answer <- function(columns, reader = "irt_data") {
-  found <- Filter(length, lapply(columns, function(column) {
-    words <- clean_text(as.character(scored_words(column)))
-    grep(no_answer_pattern, words, ignore.case = TRUE, value = TRUE)
-  }))
-  if (length(found) > 0L) {
-    warn_irt(c(
-      "{.val {unique(unlist(found))}} counted as a score in
-       {.val {some_of(names(found))}}.",
-      i = "If that means no response, list it in
-           {.code {reader}(missing_codes = )}."
-    ))
+# The table, with its columns of such words as ordered factors.
+with_ordered_yes_no <- function(table) {
+  if (is.matrix(table)) {
+    return(table)
   }
+  new_table(lapply(table, function(column) {
+    pair <- yes_no_pair(column)
+    if (is.null(pair)) column else ordered(text_in_lower_case(column), pair)
+  }))
 }

@@ -28,9 +28,56 @@ check_connected <- function(scores, items, shared = FALSE) {
        {.val {some_of(items[harder])}} and lost one on
        {.val {some_of(items[!harder])}}, so their distance has no finite
        estimate.",
-      i = "Leave out the smaller set of items, or add persons."
+      i = cure_one_way(items, largest_cycle(above, below))
     ))
   }
+}
+
+# The largest set of items that can all be reached from each other.
+largest_cycle <- function(above, below) {
+  left <- seq_len(ncol(above))
+  largest <- integer()
+  while (length(left) > length(largest)) {
+    from <- above[, left, drop = FALSE]
+    to <- below[, left, drop = FALSE]
+    cycle <- reach_items(from, to) & reach_items(to, from)
+    if (sum(cycle) > length(largest)) largest <- left[cycle]
+    left <- left[!cycle]
+  }
+  largest
+}
+
+cure_one_way <- function(items, kept) {
+  if (length(kept) < 2L) {
+    return(guttman_cure)
+  }
+  paste(
+    "Add persons, or leave out the items that no chain of responses ties to the
+     rest:",
+    as_markup(without_columns_code(items[-kept]))
+  )
+}
+
+guttman_cure <- "No choice of items cures this: a model of chance has nothing to
+  estimate or check here. The total score ranks these persons as it stands. Add
+  persons, or see whether the items were derived from one another."
+
+# Whoever scores higher on one item scores no lower on any other.
+check_not_guttman <- function(scores) {
+  if (anyNA(scores)) {
+    return()
+  }
+  ordered <- scores[order(rowSums(scores)), , drop = FALSE]
+  for (item in seq_len(ncol(ordered))) {
+    if (is.unsorted(ordered[, item])) {
+      return()
+    }
+  }
+  abort_ill_conditioned(c(
+    "The data are ill-conditioned: they are in perfect Guttman order, so that
+     the total score tells every response.",
+    i = guttman_cure
+  ))
 }
 
 by_column <- function(scores, test) {

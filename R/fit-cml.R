@@ -11,6 +11,7 @@ estimate_conditional <- function(responses, model) {
     "Fit the items in parts."
   )
   items <- colnames(responses$scores)
+  check_not_guttman(responses$scores)
   check_connected(responses$scores, items, shared)
   layout <- conditional_layout(
     wide_to_rows(responses, score_range(item_set(weights)))

@@ -51,9 +51,8 @@
 #' if a score test of skewness and kurtosis has p below 0.001. Conditional fits
 #' assume nothing of the abilities.
 #'
-#' Standard errors come from the cross products of the persons' gradients. They
-#' are somewhat too large unless persons far outnumber parameters, and `NA` if
-#' there are more parameters than persons, or more than 1,000.
+#' Standard errors come from the observed information. They are `NA` if the data
+#' do not determine the estimates, or there are more than 1,000 of those.
 #'
 #' @section Multistage and adaptive tests:
 #' A design is *routed* if the items that a person gets depend on their earlier
@@ -142,6 +141,12 @@ fit_again <- function(fit, responses) {
   fit_responses(
     responses, fit$model,
     se = FALSE, estimator = fit_estimator(fit), routed = is_routed(fit)
+  )
+}
+
+refit_by_marginal_ml <- function(fit) {
+  suppressMessages(
+    fit_responses(fit$responses, fit$model, FALSE, "MML", is_routed(fit))
   )
 }
 

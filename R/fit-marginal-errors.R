@@ -1,5 +1,4 @@
-# Standard errors of a marginal fit, from the cross products of the persons'
-# gradients.
+# Standard errors of a marginal fit, from the observed information.
 
 # Inverting a larger matrix would take longer than the fit, out of Ctrl-C's
 # reach.
@@ -7,22 +6,17 @@ most_parameters_inverted <- 1000L
 
 # The covariance of parameter_values(), or NULL where it is out of reach.
 marginal_covariance <- function(scores, fit, basis = NULL) {
-  if (fit$df > min(most_parameters_inverted, nrow(scores) - 1L)) {
+  if (fit$df > most_parameters_inverted) {
     return(NULL)
   }
-  information <- marginal_information(scores, fit$items, fit$options)
+  information <- cpp_marginal_information(scores, fit$items, fit$options, TRUE)
   tryCatch(tied_inverse(information, basis), error = function(singular) NULL)
-}
-
-marginal_information <- function(scores, items, options) {
-  lower <- cpp_marginal_information(scores, items, options)
-  lower + t(lower) - diag(diag(lower), nrow(lower))
 }
 
 # The step of a search from these items. The ridge keeps it short for what few
 # persons inform.
 marginal_step <- function(scores, items, options, basis = NULL) {
-  information <- marginal_information(scores, items, options)
+  information <- cpp_marginal_information(scores, items, options, FALSE)
   tied_inverse(information + diag(0.25, nrow(information)), basis)
 }
 

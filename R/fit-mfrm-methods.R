@@ -4,8 +4,7 @@
 #' Methods for a many-facet Rasch fit
 #'
 #' @param object,x A result of [fit_mfrm()].
-#' @param ... Further fits for `AIC()` and `BIC()`; otherwise unused.
-#' @param k Number: the penalty per parameter.
+#' @param ... Not used.
 #' @return
 #' * `summary()`: a list of the tables `facets`, `levels` (with infit, outfit
 #'   and the observed and fair averages), `steps` and `categories`. A facet's
@@ -18,8 +17,8 @@
 #' * `plot()` and `autoplot()`: a ggplot of persons, levels and steps on their
 #'   common scale (a Wright map).
 #' * `logLik()`: the marginal or joint log-likelihood of the ratings that were
-#'   not set aside. Compare only fits by the same method that set aside the same
-#'   ratings. `nobs()` counts persons under MML and those ratings under JML.
+#'   not set aside. `nobs()` counts persons under MML and those ratings under
+#'   JML. See [information_criteria] for `AIC()` and `BIC()`.
 #' * `coef()`: the levels' estimates, named `Facet:Level`.
 #' * `as.data.frame()`: `Facet`, `Level`, `Estimate`, `SE` and `Extreme` of the
 #'   persons and the levels.
@@ -53,27 +52,6 @@ nobs.irtcheck_mfrm <- function(object, ...) {
     return(sum(object$rows$used))
   }
   length(unique(object$ratings$person[object$rows$used]))
-}
-
-#' @rdname mfrm-methods
-#' @importFrom stats AIC
-#' @export
-AIC.irtcheck_mfrm <- function(object, ..., k = 2) {
-  call_default_method("AIC", match.call(), parent.frame())
-}
-
-#' @rdname mfrm-methods
-#' @importFrom stats BIC
-#' @export
-BIC.irtcheck_mfrm <- function(object, ...) {
-  call_default_method("BIC", match.call(), parent.frame())
-}
-
-# NextMethod() would reach mfrmr's method. The call is repeated as it was typed,
-# since the default names its rows after the arguments.
-call_default_method <- function(generic, call, envir) {
-  call[[1L]] <- utils::getS3method(generic, "default")
-  eval(call, envir)
 }
 
 #' @rdname mfrm-methods

@@ -146,16 +146,20 @@ fit_mfrm <- function(data, person, facets, score, rating_min = NULL,
   )
   config$score_facet <- columns$score_facet
   config <- c(config, read_anchors(anchors, ratings, person))
+  fit <- estimate_mfrm(ratings, config, adapt_nodes = is.null(quad_points))
+  signal_mfrm_notes(fit)
+  fit
+}
+
+estimate_mfrm <- function(ratings, config, adapt_nodes = FALSE) {
   design <- rating_design(ratings, config)
   core <- cpp_mfrm_fit(design, mfrm_settings(config), most_exact_errors)
-  if (is.null(quad_points) && needs_more_nodes(core, design, config)) {
+  if (adapt_nodes && needs_more_nodes(core, design, config)) {
     config$quad_points <- 61L
     core <- cpp_mfrm_fit(design, mfrm_settings(config), most_exact_errors)
   }
   check_something_used(core$rows$used, config$method)
-  fit <- new_mfrm(core, design, ratings, config)
-  signal_mfrm_notes(fit)
-  fit
+  new_mfrm(core, design, ratings, config)
 }
 
 check_quad_points <- function(quad_points) {

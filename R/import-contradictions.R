@@ -11,8 +11,7 @@ contradiction <- list(
 )
 
 warn_if_contradicted <- function(scores, items, arg) {
-  rows <- seq(1, nrow(scores), length.out = contradiction$most_persons)
-  scores <- scores[unique(round(rows)), , drop = FALSE]
+  scores <- some_persons(scores)
   n <- colSums(!is.na(scores))
   if (all(n < contradiction$fewest_persons)) {
     return()
@@ -31,6 +30,103 @@ warn_if_contradicted <- function(scores, items, arg) {
            an easiness, an intercept or a cumulative sum."
     ), class = "irtcheck_contradiction_warning")
   }
+}
+
+some_persons <- function(scores) {
+  rows <- evenly_spaced(nrow(scores), contradiction$most_persons)
+  scores[rows, , drop = FALSE]
+}
+
+# How much likelier, in log units, the responses are under a `rival` reading of
+# the same table. It is 0 for too few persons to tell.
+rival_gain <- function(scores, items, rival) {
+  scores <- some_persons(scores)
+  if (sum(rowSums(!is.na(scores)) > 1L) < contradiction$fewest_persons) {
+    return(0)
+  }
+  log_lik <- function(items) {
+    ends <- informative_range(items, margin = 4)
+    nodes <- seq(ends[1L], ends[2L], length.out = 41L)
+    at_nodes <- t(cpp_log_likelihood_at(nodes, scores, items, FALSE))
+    attr(free_posterior(at_nodes), "log_lik")
+  }
+  log_lik(rival) - log_lik(items)
+}
+
+# Odds of over a thousand to one.
+decisive_gain <- 7
+
+# The same thresholds as those of the other family, or NULL if they cannot be.
+other_family <- function(items) {
+  thresholds <- item_thresholds(items)
+  steps <- replace(-items$slopes * thresholds, is.na(thresholds), -Inf)
+  usable <- ncol(steps) > 1L && !any(is.infinite(thresholds)) &&
+    all(items$lower == 0, items$upper == 1, diff(t(steps)) < 0, na.rm = TRUE)
+  if (usable) {
+    items_from_thresholds(thresholds, items$slopes, !any(items$graded))
+  }
+}
+
+# Slopes of 1 mean the partial credit model, but mirt prints a graded model with
+# such slopes in the very same way.
+likelier_family <- function(scores, items, read) {
+  graded <- other_family(items)
+  if (is.null(graded) || is.null(read$population)) {
+    return(items)
+  }
+  gain <- rival_gain(scores, items, graded)
+  if (gain > -decisive_gain) {
+    say <- if (gain > decisive_gain) inform_irt else warn_irt
+    say(c(
+      if (gain > decisive_gain) {
+        "Read {.arg items} as graded, which suits the responses far better than
+         partial credit."
+      } else {
+        "Read {.arg items} as partial credit, but they may as well be graded."
+      },
+      i = "To say which they are, set {.arg model} to {.val rasch} or
+           {.val grm}."
+    ))
+  }
+  if (gain > decisive_gain) graded else items
+}
+
+# `model_arg` is cli markup.
+warn_other_family <- function(scores, items, arg, model_arg) {
+  rival <- other_family(items)
+  if (is.null(rival) || rival_gain(scores, items, rival) < decisive_gain) {
+    return()
+  }
+  graded <- any(items$graded)
+  warn_irt(c(
+    "The thresholds in {.arg {arg}} were read as those of a
+     {if (graded) 'graded' else 'partial credit'} model, but the responses are
+     far likelier if they are {if (graded) 'partial credit' else 'cumulative'}
+     ones.",
+    i = paste("If they are from the other model, set", model_arg, "to that."),
+    i = if (!graded) {
+      "Median (Thurstonian) thresholds are not the parameters of a partial
+       credit model. In psychotools, use {.code threshpar(fit)} as it is."
+    }
+  ), class = "irtcheck_contradiction_warning")
+}
+
+# TAM prints `item_irt` for every model, also where it is not the whole of it.
+# Slopes of 1 show that it is.
+note_partial_table <- function(scores, items, arg) {
+  if (all(items$slopes == 1)) {
+    return()
+  }
+  guessed <- replace(items, "lower", list(items$lower + 0.15))
+  shown <- ncol(items$intercepts) == 2L &&
+    rival_gain(scores, items, guessed) > decisive_gain
+  say <- if (shown) warn_irt else inform_irt
+  say(c(
+    "{.arg {arg}} has the columns of TAM's {.field item_irt}, which leaves out a
+     3PL's guessing and a nominal model's slopes.",
+    x = if (shown) "The responses are far likelier with guessing.",
+    i = "{.code fit$item} has all parameters."
+  ), class = "irtcheck_contradiction_warning"[shown])
 }
 
 # For each item, the largest gap between the observed and expected numbers of
@@ -69,9 +165,11 @@ ability_nodes <- function(items) {
   sort(c(dense, seq(ends[1L], ends[2L], length.out = 16L)))
 }
 
-# Persons by nodes, under the weights of the nodes that EM finds.
+# Persons by nodes, under the weights of the nodes that EM finds, with their
+# `log_lik` as an attribute.
 free_posterior <- function(log_lik) {
-  likelihood <- exp(log_lik - row_maxima(log_lik))
+  largest <- row_maxima(log_lik)
+  likelihood <- exp(log_lik - largest)
   n <- nrow(likelihood)
   weights <- rep(1 / ncol(likelihood), ncol(likelihood))
   for (step in 1:200) {
@@ -80,5 +178,6 @@ free_posterior <- function(log_lik) {
     if (max(growth) < 1.02) break
   }
   joint <- likelihood * rep(weights, each = nrow(likelihood))
-  joint / rowSums(joint)
+  marginal <- rowSums(joint)
+  structure(joint / marginal, log_lik = sum(largest + log(marginal)))
 }

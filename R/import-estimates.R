@@ -9,6 +9,7 @@ imported_fit <- function(reading) {
     reading$responses, model_of_reading(reading),
     estimator = reading$estimator
   )
+  own$fitted_by <- list(package = reading$package, refitted = TRUE)
   if (!is.null(reading$replace)) {
     inform_irt("{reading$replace}", class = "irtcheck_import_message")
     return(own)
@@ -28,6 +29,7 @@ imported_fit <- function(reading) {
   if (reading$estimator == "CML") {
     verify_reading(reading$package, theirs$log_lik, reading$log_lik, 0.25)
   }
+  theirs$fitted_by$refitted <- FALSE
   theirs
 }
 
@@ -49,6 +51,15 @@ items_like <- function(own, reading) {
   }
   items$intercepts <- intercepts
   if (own$model %in% rasch_models) items$slopes[] <- abs(mean(items$slopes))
+  # The likelihood is the same in the mirror image, which ltm may have chosen.
+  if (has_free_slopes(own) && sum(items$slopes * own$slopes) < 0) {
+    inform_irt(
+      "In the {reading$package} fit high scores mean a low ability, so its scale
+       was turned round.",
+      class = "irtcheck_import_message"
+    )
+    items$slopes <- -items$slopes
+  }
   verify_reading(reading$package, possible_scores(items), possible)
   items
 }
@@ -80,6 +91,12 @@ explain_shortfall <- function(reading, shortfall, exact) {
       package, paste("has priors or bounds that move its estimates:", short),
       "Fit it without them, or with {.fn fit_irt}, or with brms."
     )
+  }
+  if (reading$bounded) {
+    return(inform_irt(c(
+      "The {package} fit has estimates at their bounds: {short}.",
+      i = "So the model was estimated again for this check, without the bounds."
+    ), class = "irtcheck_import_message"))
   }
   coarse <- reading$estimator == "MML" && reading$converged &&
     abs(reading$log_lik - exact) > 0.1

@@ -26,7 +26,8 @@
 #' @section Whose estimates are used:
 #' The fit's own, if their log-likelihood is within 0.5 of the maximum. The
 #' statistics then agree with those of the same [fit_irt()] up to that
-#' difference. Rasch thresholds are centred at 0, which shifts the abilities.
+#' difference. Rasch thresholds are centred at 0, which shifts the abilities,
+#' and a scale on which high scores mean a low ability is turned round.
 #'
 #' A fit can end further off, because it stopped a little early or approximates
 #' the likelihood, as `glmer()` does in short tests and TAM and ltm do in long
@@ -40,9 +41,9 @@
 #' @section What is refused:
 #' Weights, groups, person covariates, several dimensions, a distribution of
 #' ability other than the normal, links other than the logit, fixed or tied
-#' parameters (as in the LLTM), a mix of item models, priors that move the
-#' estimates, and a fit that stopped far from its maximum. For these, check the
-#' responses themselves, or fit the model with brms.
+#' parameters (as in the LLTM), a mix of item models, priors or bounds that move
+#' the estimates, and a fit that stopped far from its maximum. For these, check
+#' the responses themselves, or fit the model with brms.
 #'
 #' [person_fit()] refits nothing, and takes more of mirt: mixed item types, the
 #' 4PL, constraints, priors, weights and `itemdesign`. It keeps mirt's scale.
@@ -65,12 +66,20 @@ NULL
 
 # The irt_fit that a check works on, whatever the user handed in. `model` is
 # NULL if the user gave none, which for responses means the Rasch model.
-as_irt_fit <- function(x, id = NULL, max_score = NULL, model = NULL) {
+# `admit(scores)` refuses what the check cannot take, before a long fit.
+as_irt_fit <- function(x, id = NULL, max_score = NULL, model = NULL,
+                       admit = identity) {
   if (is_foreign_fit(x)) {
-    x <- imported_fit(read_foreign_fit(x, id, max_score))
-  }
-  if (!inherits(x, "irt_fit")) {
-    return(fit_irt(x, model %||% usual_model(x), id, max_score))
+    reading <- read_foreign_fit(x, id, max_score)
+    admit(reading$responses$scores)
+    x <- imported_fit(reading)
+  } else if (inherits(x, "irt_fit")) {
+    admit(x$responses$scores)
+  } else {
+    model <- check_model(model %||% usual_model(x))
+    responses <- read_responses(x, id, max_score)
+    admit(responses$scores)
+    return(fit_responses(responses, model))
   }
   check_same_model(model, x, "x")
 }

@@ -2,7 +2,7 @@
 # slope `a`, thresholds `b` or `b1`, `b2`, ..., and asymptotes `c` and `u`.
 
 # The numeric `table`, and its `family` if the names tell it: "adjacent" for
-# the partial credit models, or "graded".
+# the partial credit models, or "graded". A `partial` one may lack parameters.
 translate_item_table <- function(table, arg) {
   names <- sub("^(items|X1)[.]", "", colnames(table))
   colnames(table) <- if (length(names) > 0L) names
@@ -19,7 +19,8 @@ translate_item_table <- function(table, arg) {
   } else {
     named_table
   }
-  reader(table, arg)
+  is_item_irt <- has("^alpha$") && has("^beta$") && !has("^(c|g|guess.*)$")
+  c(reader(table, arg), list(partial = is_item_irt))
 }
 
 unreadable_columns <- list(
@@ -32,14 +33,14 @@ unreadable_columns <- list(
   list(
     pattern = "^xsi$",
     problem = "holds TAM's {.field xsi}, whose meaning depends on the model",
-    cure = "Use {.code fit$item_irt}."
+    cure = "Use {.code fit$item}."
   ),
   list(
     pattern = "^Cat1$",
     problem = "has the columns of TAM's Thurstonian thresholds, which are not
                the model's parameters",
-    cure = "Use {.code fit$item_irt}. If yours are the model's thresholds, name
-            them {.field b1, b2, ...}."
+    cure = "Use {.code fit$item}. If yours are the model's thresholds, name them
+            {.field b1, b2, ...}."
   ),
   list(
     pattern = "^z2$|[.]Dim2$|^I[(]z1",
@@ -81,7 +82,9 @@ check_all_columns <- function(table, needed, optional, arg) {
 
 # TAM's `item`: category k has the log weight B[k] * theta - AXsi_[k].
 tam_intercept_table <- function(table, arg) {
-  check_all_columns(table, c("^AXsi_", "^B[.]Cat"), "^(N|M|xsi.item)$", arg)
+  check_all_columns(
+    table, c("^AXsi_", "^B[.]Cat"), "^(N|M|xsi.item|(est.)?guess)$", arg
+  )
   sums <- columns_like(table, "^AXsi_")
   scoring <- columns_like(table, "^B[.]Cat")
   sums[which(scoring == 0)] <- NA
@@ -93,7 +96,12 @@ tam_intercept_table <- function(table, arg) {
       i = "In TAM, fit with {.code irtmodel = \"GPCM\"}."
     ))
   }
-  as_reading(scoring[, 1L], successive_steps(sums) / scoring[, 1L], "adjacent")
+  slopes <- scoring[, 1L]
+  read <- as_reading(slopes, successive_steps(sums) / slopes, "adjacent")
+  if ("guess" %in% colnames(table)) {
+    read$table <- cbind(read$table, c = table[, "guess"])
+  }
+  read
 }
 
 successive_steps <- function(sums) {

@@ -11,17 +11,27 @@
 #' | eRm | `thresholds(fit)`, or its table | |
 #' | psychotools | `threshpar(fit)`, or its matrix | relative thresholds |
 #' | mirt | `coef(fit, IRTpars = TRUE, simplify = TRUE)` | intercepts |
-#' | TAM | `fit$item_irt`, `fit$item` | `fit$xsi`, `tam.threshold()` |
+#' | TAM | `fit$item`, `fit$item_irt` | `fit$xsi`, `tam.threshold()` |
 #' | ltm | `coef(fit)` | two factors, products |
 #'
 #' Where the names tell partial credit from graded thresholds, naming the other
 #' model is an error. Only the `lz()` family reads columns of unknown names, by
 #' position.
 #'
-#' Three tables have the same names as another convention, and would be misread:
-#' ltm's of `gpcm(IRT.param = FALSE)`, and psychotools's matrix of cumulative
-#' thresholds or of a model with slopes. The coefficients of an eRm fit are
-#' easinesses, and need their sign turned.
+#' Some tables have the same names as another convention, and would be misread:
+#' ltm's of `gpcm(IRT.param = FALSE)`, and psychotools's matrix of median or
+#' cumulative thresholds, or of a model with slopes. TAM's `item_irt` leaves out
+#' a 3PL's guessing and a nominal model's slopes, so prefer `fit$item`. The
+#' coefficients of an eRm fit are easinesses, and need their sign turned.
+#'
+#' mirt prints a graded model with slopes of 1 as it does a partial credit
+#' model. Without a `model`, [person_fit()] takes the one that the responses
+#' favour, and says so. The `means` and `cov` of mirt's list are the prior of
+#' `"BM"`; for any other table that prior is standard normal.
+#'
+#' A table does not say how the responses were coded, and scores must count from
+#' 0. Responses without any 0 get a warning if their lowest score is 1, and
+#' otherwise a message, unless all are at the top.
 #'
 #' @section Parameters that contradict the responses:
 #' A warning names the items whose share of responses at or above some score
@@ -32,16 +42,21 @@
 #' rows, and must be at least 20.
 #'
 #' This finds a wrong sign, order or convention in a sample of some hundreds. It
-#' is no test of fit: it misses smaller faults, such as graded thresholds read
-#' as partial credit ones.
+#' is no test of fit, and misses smaller faults. Another warning says when the
+#' responses are over a thousand times likelier if graded thresholds are read as
+#' partial credit ones, or the reverse.
 #' @name item_tables
 NULL
 
 # As translate_item_table(), with rows in the order of the `columns` of
-# responses.
-read_item_table <- function(table, columns, arg) {
-  table <- as_parameter_matrix(unlist_item_table(table, arg), arg)
-  translate_item_table(in_item_order(table, columns, arg), arg)
+# responses. mirt's list of tables also has the `population`.
+read_item_table <- function(x, columns, arg) {
+  table <- as_parameter_matrix(unlist_item_table(x, arg), arg)
+  read <- translate_item_table(in_item_order(table, columns, arg), arg)
+  if (inherits(x, "mirt_list") && length(x[["cov"]]) == 1L) {
+    read$population <- list(mean = x$means[[1L]], sd = sqrt(x$cov[[1L]]))
+  }
+  read
 }
 
 in_item_order <- function(table, columns, arg) {

@@ -3,12 +3,13 @@
 # From person_fit()'s `items`. `model` is NULL if the user gave none.
 given_calibration <- function(items, model, responses) {
   columns <- colnames(responses$scores)
-  calibration <- if (inherits(items, "irt_fit")) {
-    borrowed_calibration(items, model, columns)
-  } else {
-    table_calibration(read_item_table(items, columns, "items"), model)
+  if (!inherits(items, "irt_fit")) {
+    read <- read_item_table(items, columns, "items")
+    return(table_calibration(read, model, responses))
   }
-  check_known_items(responses, calibration$items, "items")
+  calibration <- borrowed_calibration(items, model, columns)
+  check_possible_scores(responses, calibration$items)
+  warn_if_contradicted(responses$scores, calibration$items, "items")
   calibration
 }
 
@@ -21,21 +22,69 @@ count_known_items <- function(items, arg) {
   }
 }
 
-table_calibration <- function(read, model) {
+table_calibration <- function(read, model, responses) {
   graded <- if (is.null(model)) read$family %in% "graded" else model == "grm"
   check_table_family(read, any(graded), "items", c(
     adjacent = "Set {.arg model} to {.val rasch} or {.val gpcm}.",
     graded = "Set {.arg model} to {.val grm}."
   ))
   items <- items_from_table(read$table, any(graded), "items")
-  model <- model %||% implied_model(items, read$family)
+  check_known_items(responses, items, read, "items")
+  if (is.null(model)) {
+    model <- implied_model(items, read$family)
+    if (is.null(read$family) && model == "rasch") {
+      items <- likelier_family(responses$scores, items, read)
+      if (any(items$graded)) model <- "grm"
+    }
+  }
   check_items_suit(items, model)
-  new_calibration(items, model == "rasch", given = TRUE)
+  warn_other_family(responses$scores, items, "items", "{.arg model}")
+  new_calibration(
+    items, model == "rasch", read$population$mean %||% 0,
+    read$population$sd %||% 1,
+    given = TRUE
+  )
 }
 
-check_known_items <- function(responses, items, arg) {
+# For the `items` that were `read` from a table, which says nothing of how the
+# responses to them were coded.
+check_known_items <- function(responses, items, read, arg) {
   check_possible_scores(responses, items)
+  note_no_zero(responses, items)
+  warn_mirrored(items, arg)
+  if (isTRUE(read$partial)) note_partial_table(responses$scores, items, arg)
   warn_if_contradicted(responses$scores, items, arg)
+}
+
+# Responses that count from 1 pass for those of abler persons. A lowest score of
+# 1 makes that likely, and a higher one leaves it possible.
+note_no_zero <- function(responses, items) {
+  scores <- responses$scores
+  numbers <- !colnames(scores) %in% names(c(responses$words, responses$key))
+  lowest <- min(scores, Inf, na.rm = TRUE)
+  range <- score_range(items)
+  if (lowest <= max(range$lowest) || !any(numbers) ||
+    all(t(scores) == range$highest, na.rm = TRUE)) {
+    return()
+  }
+  say <- if (lowest == 1L) warn_irt else inform_irt
+  say(c(
+    "These responses hold no 0, but known items take every score as counting
+     from 0.",
+    i = "If they count from 1, pass {.code data - 1}: otherwise every ability is
+         too high."
+  ), class = "irtcheck_coding_condition")
+}
+
+warn_mirrored <- function(items, arg) {
+  if (sum(sign(items$slopes)) < 0) {
+    warn_irt(c(
+      "Most slopes in {.arg {arg}} are negative, so high scores give a low
+       ability.",
+      i = "ltm does that if the first item is reversed. To turn the scale round,
+           change the sign of every slope and threshold."
+    ))
+  }
 }
 
 borrowed_calibration <- function(fit, model, columns) {
@@ -56,6 +105,13 @@ responses_for_fit <- function(responses, fit) {
        no 0, may count from 1 too. Known items never shift them.",
       i = "Subtract 1 from every score in both tables, and fit again."
     ), class = "irtcheck_score_error")
+  }
+  if (isTRUE(responses$shifted) && !isTRUE(fit$responses$shifted)) {
+    warn_irt(c(
+      "{.fn irt_data} shifted these responses, as their lowest score is 1, but
+       those of the fit counted from 0.",
+      i = "If these do too, pass the table itself."
+    ), class = "irtcheck_coding_condition")
   }
   check_same_words(responses$words, fit$responses$words)
   check_same_scoring(responses, fit$responses, "reversed", "reverse")

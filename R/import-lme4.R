@@ -35,7 +35,9 @@ check_glmer_model <- function(fit) {
       "Fit it with {.code family = binomial(\"logit\")}, or with brms."
     )
   }
-  if (any(stats::weights(fit) != 1) || !all(lme4::getME(fit, "y") %in% 0:1)) {
+  # Under na.exclude, the rows without a response have NA here.
+  weights <- stats::weights(fit)
+  if (any(weights != 1, na.rm = TRUE) || !all(lme4::getME(fit, "y") %in% 0:1)) {
     refuse_fit(
       "glmer", "has weights, or counts of several trials",
       "Fit it to one row for each response of 0 or 1."

@@ -11,11 +11,16 @@ read_mirt <- function(fit) {
   field <- function(name) mirt::extract.mirt(fit, name)
   check_unweighted("mirt", field("survey.weights"))
   parameters <- mirt::mod2values(fit)
+  bound <- pmin(
+    parameters$value - parameters$lbound, parameters$ubound - parameters$value
+  )
+  # An asymptote may end at the bound that it has in any case.
+  held <- parameters$est & bound < 1e-3 & !parameters$name %in% c("g", "u")
   new_reading(
     "mirt", mirt_responses(fit),
     on_standard_scale(items, population$mean, population$sd), "MML",
     field("nest"), field("logLik"), field("converged"),
-    penalised = any(parameters$prior.type != "none")
+    penalised = any(parameters$prior.type != "none"), bounded = any(held)
   )
 }
 
@@ -43,23 +48,54 @@ mirt_population <- function(fit) {
   regression <- any(parameters$class == "lrPars")
   predicted <- if (regression) mirt::extract.mirt(fit, "lrPars")@mus else 0
   between <- mean((predicted - mean(predicted))^2)
+  mean <- value("MEAN_1", 0)
+  variance <- value("COV_11", 1)
   list(
-    mean = value("MEAN_1", 0) + mean(predicted),
-    sd = sqrt(value("COV_11", 1) + between), regression = regression,
-    normal = mirt::extract.mirt(fit, "dentype") == "Gaussian"
+    mean = mean + mean(predicted), sd = sqrt(variance + between),
+    regression = regression,
+    normal = mirt::extract.mirt(fit, "dentype") == "Gaussian" &&
+      (regression || has_normal_weights(fit, mean, sqrt(variance)))
   )
 }
 
-# mirt counts each item's categories from its lowest, and sets aside the rows
+# mirt calls a custom prior "Gaussian" too, so its weights must show it. Where
+# it draws its nodes, they have no weights of their own.
+has_normal_weights <- function(fit, mean, sd) {
+  weights <- c(mirt::extract.mirt(fit, "Prior")[[1L]])
+  nodes <- c(fit@Model$Theta)
+  if (mirt::extract.mirt(fit, "method") != "EM" || length(weights) == 0L) {
+    return(TRUE)
+  }
+  normal <- stats::dnorm(nodes, mean, sd)
+  # The weights are from before the last update of the estimates.
+  length(nodes) == length(weights) &&
+    sum(abs(normal / sum(normal) - weights / sum(weights))) < 0.05
+}
+
+# The scores that mirt fitted are those of its indicators, a column for each
+# category: `mins` is not their origin under `customK`. It sets aside the rows
 # with no response, which go back in their place.
 mirt_responses <- function(fit) {
-  data <- mirt::extract.mirt(fit, "data")
-  empty <- mirt::extract.mirt(fit, "completely_missing")
+  field <- function(name) mirt::extract.mirt(fit, name)
+  data <- field("data")
+  indicators <- field("fulldatalong")[[1L]]
+  item <- rep(seq_len(ncol(data)), field("K"))
+  score <- sequence(field("K"), from = 0L)
+  fitted <- vapply(seq_len(ncol(data)), function(i) {
+    own <- indicators[, item == i, drop = FALSE]
+    as.integer(ifelse(rowSums(own) > 0, own %*% score[item == i], NA))
+  }, integer(nrow(data)))
+  if (anyNA(fitted[!is.na(data)])) {
+    refuse_fit(
+      "mirt", "has dropped responses that lie outside its {.arg customK}",
+      "Fit it to scores that count from 0."
+    )
+  }
+  empty <- field("completely_missing")
   scores <- matrix(
     NA_integer_, nrow(data) + length(empty), ncol(data),
     dimnames = list(NULL, colnames(data))
   )
-  kept <- setdiff(seq_len(nrow(scores)), empty)
-  scores[kept, ] <- as.integer(sweep(data, 2L, mirt::extract.mirt(fit, "mins")))
+  scores[setdiff(seq_len(nrow(scores)), empty), ] <- fitted
   new_irt_data(scores)
 }

@@ -7,13 +7,15 @@
 # df, log_lik  the number of free parameters, and the package's own likelihood
 # converged    whether the package says so
 # penalised    whether priors or bounds may have moved the estimates
+# bounded      whether a slope or threshold is known to sit at a bound
 # replace      NULL, or a sentence on why the estimates cannot be used
 new_reading <- function(package, responses, items, estimator, df, log_lik,
-                        converged = TRUE, penalised = FALSE, replace = NULL) {
+                        converged = TRUE, penalised = FALSE, bounded = FALSE,
+                        replace = NULL) {
   list(
     package = package, responses = responses, items = items,
     estimator = estimator, df = df, log_lik = log_lik, converged = converged,
-    penalised = penalised, replace = replace
+    penalised = penalised, bounded = bounded, replace = replace
   )
 }
 

@@ -15,9 +15,16 @@ read_tam <- function(fit) {
   new_reading(
     "TAM", tam_responses(fit),
     on_standard_scale(items, c(fit$beta), sqrt(c(fit$variance))), "MML",
-    fit$ic$np, -fit$deviance / 2, converged,
+    count_tam_parameters(fit), -fit$deviance / 2, converged,
     penalised = length(fit$prior_list_xsi) > 0L
   )
+}
+
+# TAM takes one parameter off for the scale, also where a fixed slope has
+# already paid for a free variance.
+count_tam_parameters <- function(fit) {
+  frees_scale <- NROW(fit[["B.fixed"]]) > 0L && fit$ic$Nparscov > 0L
+  fit$ic$np + frees_scale
 }
 
 check_tam_model <- function(fit) {

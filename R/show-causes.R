@@ -7,7 +7,7 @@ print.irtcheck_causes <- function(x, n = 20L, ...) {
   }
   info <- result_info(x)
   if (has_all_rows(x)) print_notes(c(describe_causes(x), info$notes))
-  if (nrow(x) > 0L) print_causes(x, n, "the table")
+  if (nrow(x) > 0L) print_causes(x, n, "The table")
   print_notes(c(
     if (nrow(x) > 0L) "", info$method_note, note_cautions(info),
     if (nrow(x) > 0L) "tibble::as_tibble() shows the table behind this."
@@ -17,14 +17,23 @@ print.irtcheck_causes <- function(x, n = 20L, ...) {
 
 describe_causes <- function(causes) {
   info <- result_info(causes)
-  if (nrow(causes) > 0L) {
-    paste(causes_verdict(causes), collapse = " ")
-  } else if (length(info$notes) == 0L) {
-    sprintf(
-      "No cause of misfit was found: the data fit %s as far as they can show.",
-      info$model %||% "the model"
-    )
-  }
+  sentences <- c(
+    info[["unrelated"]],
+    if (nrow(causes) > 0L) {
+      causes_verdict(causes)
+    } else if (length(c(info$notes, info[["unrelated"]])) > 0L) {
+      NULL
+    } else if (is.null(info$method_note)) {
+      sprintf(
+        "No cause of misfit was found: the data fit %s as far as they can
+         show.",
+        info$model %||% "the model"
+      )
+    } else {
+      "No cause of misfit was found."
+    }
+  )
+  if (length(sentences) > 0L) paste(sentences, collapse = " ")
 }
 
 print_causes <- function(causes, n, where) {
@@ -37,7 +46,7 @@ print_causes <- function(causes, n, where) {
     print_listed(paste("Remedy:", cause$remedy), 3L, indent = 3L)
   }
   if (nrow(causes) > n) {
-    print_notes(c("", sprintf("%d more are in %s.", nrow(causes) - n, where)))
+    print_notes(c("", sprintf("%s has %d more.", where, nrow(causes) - n)))
   }
 }
 
@@ -155,7 +164,7 @@ causes_caption <- function(causes) {
   mirrored <- result_info(causes)$mirrored
   general <- is.na(causes$items)
   paste(c(
-    if (nrow(causes) == 0L) "No cause was found.",
+    if (nrow(causes) == 0L && has_all_rows(causes)) "No cause was found.",
     if (any(!general)) "Each box holds the items of one cause.",
     if (any(general)) {
       sprintf(

@@ -5,11 +5,13 @@
 print.irt_data <- function(x, ...) {
   print_notes(sprintf(
     "Responses of %s to %s; %s missing.",
-    count_of(nrow(x$scores), "person"), count_of(ncol(x$scores), "item"),
-    share_missing(x$scores)
+    count_of(nrow(x$scores), "person"), count_of(count_items(x), "item"),
+    share_missing(joined_scores(x))
   ))
   print(item_ranges(x), ...)
-  print_notes(c(column_notes(x), coding_notes(x)))
+  print_notes(c(
+    column_notes(x), coding_notes(x), sprintf("Caution: %s", x[["doubts"]])
+  ))
   invisible(x)
 }
 

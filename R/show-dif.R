@@ -22,16 +22,22 @@ note_covariate <- function(rows, about, whole) {
   if (!is.null(about$untestable)) {
     return(sprintf("%s was not tested: %s.", about$name, about$untestable))
   }
+  two_groups <- length(about$levels) == 2L
+  name <- if (two_groups) about$name else describe_readings(list(about))
   flagged <- rows$item[rows$flagged]
   sloped <- rows$item[is_flagged(rows[["p_slope"]])]
   c(
     paste(
-      sprintf(
-        "By %s, %d of %s %s DIF%s.", about$name, length(flagged),
-        count_of(sum(!is.na(rows$p_adj)), "item"),
-        if (length(flagged) == 1L) "shows" else "show",
-        if (length(flagged) > 0L) paste(":", list_labels(flagged)) else ""
-      ),
+      if (whole) {
+        sprintf(
+          "By %s, %d of %s %s DIF%s.", name, length(flagged),
+          count_of(sum(!is.na(rows$p_adj)), "item"),
+          if (length(flagged) == 1L) "shows" else "show",
+          if (length(flagged) > 0L) paste(":", list_labels(flagged)) else ""
+        )
+      } else {
+        paste0("By ", name, ": ", note_picked(flagged, "p_adj"))
+      },
       if (length(sloped) > 0L) {
         sprintf("The DIF of %s changes with ability.", list_labels(sloped))
       },

@@ -40,7 +40,7 @@ result_notes.irtcheck_item_fit <- function(x) {
     c(
       note_flagged(
         x$item, x$p_adj, if (is.null(info$facet)) "item" else "level", info,
-        if (has_all_rows(x)) untestable_items(x$p_adj, info)
+        if (has_all_rows(x)) untestable_items(x$p_adj, info), has_all_rows(x)
       ),
       note_shapes(x),
       if (is.null(info$facet) && any(!is.na(x$p_adj))) {
@@ -67,6 +67,9 @@ note_free_slopes <- function(info) {
 note_shapes <- function(x) {
   if (any(!is.na(x[["p_shape"]]))) {
     flagged <- x$item[is_flagged(x$p_shape)]
+    if (!has_all_rows(x)) {
+      return(if (length(flagged) > 0L) note_picked(flagged, "p_shape"))
+    }
     if (length(flagged) == 0L) {
       return("No curve has p_shape <= 0.05.")
     }

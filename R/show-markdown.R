@@ -65,7 +65,7 @@ keep_sign_attached <- function(numbers) {
 }
 
 format_column <- function(values, name) {
-  has_three_digits <- grepl("q3|ppp|^se$|^rmsd$", tolower(name))
+  has_three_digits <- grepl("q3|ppp|^se$|^rmsd", tolower(name))
   text <- if (is.logical(values)) {
     ifelse(values, "yes", "no")
   } else if (!is.double(values) || name %in% c("person", "df")) {

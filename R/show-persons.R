@@ -73,10 +73,13 @@ note_chance <- function(flagged, n, alpha) {
 
 note_discoveries <- function(x, most = 8L) {
   found <- which(is_flagged(x$p_adj))
+  worst <- as_text(x$person[found[order(x$p_adj[found])]])
+  if (!has_all_rows(x)) {
+    return(note_picked(worst, "p_adj"))
+  }
   if (length(found) == 0L) {
     return(sprintf("Nobody has p_adj <= %g.", flag_level))
   }
-  worst <- as_text(x$person[found[order(x$p_adj[found])]])
   sprintf(
     "%s with p_adj <= %g: %s", big_number(length(found)), flag_level,
     list_labels(worst, most)

@@ -10,7 +10,8 @@ result_notes.irtcheck_q3 <- function(x) {
   untestable <- untestable_pairs(info$pairs$p_adj %||% x$p_adj, info)
   c(
     note_flagged(
-      pair_labels(x$item_1, x$item_2), x$p_adj, "pair", info, untestable
+      pair_labels(x$item_1, x$item_2), x$p_adj, "pair", info, untestable,
+      has_all_rows(x)
     ),
     if (is.null(untestable)) note_conservative(info),
     if (!is.null(star) && is.null(untestable)) {

@@ -66,7 +66,8 @@ effect_meanings <- c(
   extreme = "extreme: the scores' SD over what the model expects.",
   halo = "halo: the excess correlation of one person's residuals.",
   erratic = "erratic: infit over what the model expects.",
-  bias = "bias: logits, where above 0 is harsher."
+  bias = "bias: logits, where above 0 is harsher.",
+  reversed = "reversed: the correlation with the other raters' scores."
 )
 
 rater_effect_notes <- function(x) {
@@ -77,7 +78,7 @@ rater_effect_notes <- function(x) {
   }
   meanings <- effect_meanings[names(effect_meanings) %in% x$effect[x$flagged]]
   n_untested <- length(setdiff(x$level, x$level[tested]))
-  never <- setdiff(names(effect_meanings), x$effect[tested])
+  never <- setdiff(names(effect_meanings), c(x$effect[tested], "reversed"))
   c(
     sprintf("Size of %s", meanings),
     if (length(info$dependent) > 0L) {
@@ -113,7 +114,7 @@ autoplot.irtcheck_rater_effects <- function(object, max_levels = 60L, ...) {
     flagged_points(size = if (length(shown) < crowded_from) 2.2 else 1.3) +
     name_biases(points[points$flagged & !is.na(points$with), ]) +
     ggplot2::facet_wrap("panel", nrow = 1L, scales = "free_x") +
-    ggplot2::scale_x_continuous(NULL, guide = thinned_axis()) +
+    ggplot2::scale_x_continuous(NULL, n.breaks = 3L, guide = thinned_axis()) +
     ggplot2::scale_y_discrete(
       NULL, labels = shorten_labels, guide = thinned_axis()
     ) +
@@ -129,15 +130,16 @@ autoplot.irtcheck_rater_effects <- function(object, max_levels = 60L, ...) {
 effect_points <- function(effects) {
   panels <- c(
     "Severity\n(logits)", "Central < 1,\nextreme > 1", "Halo\n(correlation)",
-    "Erratic\n(infit ratio)", "Bias (logits,\nharsher > 0)"
+    "Erratic\n(infit ratio)", "Bias (logits,\nharsher > 0)",
+    "Reversed\n(correlation)"
   )
   points <- as.data.frame(effects)[effect_columns]
   points <- points[is.finite(points$size), ]
   points <- points[order(points$flagged), ]
-  panel <- c(1L, 2L, 2L, 3L, 4L, 5L)[match(points$effect, rater_effect_names)]
+  panel <- c(1L, 2L, 2:6)[match(points$effect, rater_effect_names)]
   points$panel <- factor(panels[panel], panels)
-  points$absent <- c(0, 1, 0, 1, 0)[panel]
-  points$reach <- c(0.5, 0.25, 0.2, 0.4, 0.5)[panel]
+  points$absent <- c(0, 1, 0, 1, 0, 0)[panel]
+  points$reach <- c(0.5, 0.25, 0.2, 0.4, 0.5, 1)[panel]
   points$flag <- flag_factor(points$flagged)
   points[!duplicated(points[c("level", "panel", "size")], fromLast = TRUE), ]
 }

@@ -85,6 +85,7 @@ column_headings <- c(
   item_1 = "First", item_2 = "Second", q3_obs = "Q3", q3_rep = "Q3 expected",
   q3_diff = "Excess", p_adj = "Adjusted p", infit_rep = "Infit expected",
   gamma_rep = "Gamma expected", rmsd = "RMSD", p_shape = "Shape p",
+  rmsd_corrected = "Corrected RMSD",
   p_slope = "Slope p", se = "SE", n = "n", p = "p", lz = "lz", lzstar = "lz*",
   ppp = "ppp", n_items = "Items", theta = "Ability",
   mean_theta = "Mean ability", label = "Code", ordered = "In order",
@@ -93,7 +94,7 @@ column_headings <- c(
 
 # As a reader would name the columns.
 table_headings <- function(names) {
-  plain <- sub("^(.)", "\\U\\1", gsub("_", " ", names), perl = TRUE)
+  plain <- capitalise(gsub("_", " ", names))
   known <- names %in% names(column_headings)
   replace(plain, known, column_headings[names[known]])
 }

@@ -2,7 +2,8 @@
 
 cause_figure <- function(check, cause, members) {
   own <- switch(cause$kind,
-    reversed = reversed_figure(check, members),
+    reversed = effect_figure(check[["effects"]], "reversed", members) %||%
+      reversed_figure(check, members),
     weak = ,
     steep = ,
     shape = curve_figure(check[["curves"]], members),

@@ -52,14 +52,13 @@ cause_list <- function(causes, abridge = identity) {
   }
 }
 
-# The findings that no cause explains.
+# The findings that go with no cause.
 open_findings <- function(check, rows, abridge) {
-  findings <- check$findings
-  open <- findings[is.na(findings[["cause"]] %||% rep(NA, nrow(findings))), ]
+  open <- open_rows(check$findings)
   shown <- utils::head(open, rows)
   blocks(
-    if (NROW(check[["causes"]]) > 0L && nrow(open) > 0L) {
-      text_block("No cause explains these findings:")
+    if (nrow(open) > 0L) {
+      text_block(describe_matched(check, where = ""))
     },
     list_block(abridge(finding_sentences(shown))),
     if (nrow(open) > nrow(shown)) {
@@ -71,7 +70,7 @@ open_findings <- function(check, rows, abridge) {
 }
 
 kind_names <- c(
-  reversed = "Reversed item", weak = "Weak item", steep = "Steep item",
+  reversed = "Reversed scoring", weak = "Weak item", steep = "Steep item",
   shape = "Odd curve", dependent = "Dependent pair",
   dimension = "Another dimension", dif = "Differential item functioning",
   slopes = "Unequal slopes", persons = "Careless persons",
@@ -147,7 +146,7 @@ evidence_sentence <- function(p, n_symptoms) {
   paste0(
     "The test gives p ", format_p(p, "= "),
     if (n_symptoms > 0L) {
-      paste(", and this cause accounts for", count_of(n_symptoms, "finding"))
+      paste(", and this cause goes with", count_of(n_symptoms, "finding"))
     },
     "."
   )

@@ -23,17 +23,7 @@ estimator_names <- c(
 
 model_methods <- function(check) {
   info <- result_info(check$items)
-  about <- check[["scale"]]$about
-  fitted <- if (is.null(about[["estimator"]])) {
-    sprintf("We checked %s.", check$about$input)
-  } else {
-    sprintf(
-      "The %s was fitted by %s (%s).",
-      sub("^([A-Z][a-z])(?!sch)", "\\L\\1", about$model, perl = TRUE),
-      estimator_names[[about$estimator]], sub("^[^:]*: ", "", check$about$input)
-    )
-  }
-  c(fitted, sprintf(
+  c(fitting_methods(check), sprintf(
     "Its fit was judged against %s, given each person's %s.",
     if (info$bootstrap) {
       sprintf(
@@ -42,13 +32,45 @@ model_methods <- function(check) {
         big_number(info$n_draws), describe_sample(info)
       )
     } else {
-      paste(
-        "a data set simulated from each of", big_number(info$n_draws),
-        "posterior draws"
+      sprintf(
+        "a data set simulated from each of %s %s", big_number(info$n_draws),
+        if (isTRUE(info$ability_draws)) "ability draws" else "posterior draws"
       )
     },
     if (info$method == "theta") "ability" else "total score"
   ))
+}
+
+fitting_methods <- function(check) {
+  about <- check[["scale"]]$about
+  origin <- check$about[["fitted_by"]]
+  if (is.null(about[["estimator"]])) {
+    return(c(
+      sprintf("We checked %s.", check$about$input),
+      sprintf(
+        "The model was fitted with the R package %s, with the formula %s.",
+        paste(origin$package, origin$version), origin$formula
+      )
+    ))
+  }
+  package <- sub("glmer", "lme4", origin$package, fixed = TRUE)
+  own_estimates <- !isFALSE(origin$refitted)
+  c(
+    sprintf(
+      "The %s was fitted by %s%s (%s).",
+      sub("^([A-Z][a-z])(?!sch)", "\\L\\1", about$model, perl = TRUE),
+      estimator_names[[about$estimator]],
+      if (is.null(origin)) "" else paste(" with the R package", package),
+      sub("^[^:]*: ", "", check$about$input)
+    ),
+    if (isTRUE(origin$refitted)) "For the checks, irtcheck estimated it again.",
+    if (identical(about[["fitted_as"]], "3pl")) {
+      paste(
+        if (own_estimates) "Each" else "In the refits of simulated data, each",
+        "lower asymptote had a Beta(2, 5) prior."
+      )
+    }
+  )
 }
 
 check_methods <- function(check) {
@@ -71,7 +93,7 @@ check_methods <- function(check) {
     "DIF" = sprintf(
       "differential item functioning across %s by a stepwise test that frees
        the worst item first (Andrich & Hagquist, 2012)",
-      toString(unique(check[["dif"]]$covariate[!is.na(check[["dif"]]$p_adj)]))
+      toString(describe_readings(result_info(check[["dif"]])$covariates))
     ),
     "person fit" = if (has_columns(check$persons, "lzstar")) {
       "person fit by lz and lz* (Drasgow et al., 1985; Snijders, 2001)"
@@ -88,8 +110,16 @@ check_methods <- function(check) {
         "The two parts of the hurdle model were also checked apart."
       },
       "The p-values of items and pairs were adjusted for their number by the
-       maximum statistic (Westfall & Young, 1993), and those of persons for the
-       false discovery rate (Benjamini & Hochberg, 1995)."
+       maximum statistic (Westfall & Young, 1993).",
+      if (!"person fit" %in% tested) {
+        NULL
+      } else if (has_columns(check$persons, "p_adj")) {
+        "Those of persons were adjusted for the false discovery rate (Benjamini
+         & Hochberg, 1995)."
+      } else {
+        "Persons were screened by posterior predictive p-values, which were not
+         adjusted."
+      }
     )
   }
 }
@@ -100,6 +130,9 @@ effect_methods <- function(effects) {
     erratic = "erratic rating", bias = "bias"
   )
   tested <- names[names(names) %in% effects$effect[!is.na(effects$p_adj)]]
+  if (length(tested) == 0L) {
+    return(NULL)
+  }
   sprintf(
     "Raters were also tested for %s (Myford & Wolfe, 2003).", in_words(tested)
   )

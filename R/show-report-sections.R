@@ -197,8 +197,9 @@ item_section <- function(results, source, where) {
   curves <- results[["curves"]]
   columns <- c(
     "item", "n", "infit", "infit_rep", "outfit", "p_adj", "gamma", "gamma_rep",
-    "rmsd", "p_shape", "cause"
+    "rmsd_corrected", "p_shape", "cause"
   )
+  if (!has_columns(items, "rmsd_corrected")) columns[9L] <- "rmsd"
   worst <- order(items$p_adj, -abs(items$infit - items$infit_rep))
   folded(
     paste0(unit_name(items), " fit", where),
@@ -208,8 +209,8 @@ item_section <- function(results, source, where) {
        they are more predictable, which does less harm.",
       if (!is.null(items[["p_shape"]])) {
         "Gamma relates an item to the rest of the total. RMSD is the distance of
-         its curve from the model's, and Shape p the adjusted test of that
-         curve's form."
+         its curve from the model's, which the correction frees of what chance
+         adds on average. Shape p is the adjusted test of that curve's form."
       }
     ),
     item_figure(items),

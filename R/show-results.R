@@ -50,24 +50,36 @@ check_plottable <- function(x, columns) {
   if (nrow(x) == 0L) abort_irt("There are no rows to plot.")
 }
 
-# "2 of 15 pairs have p_adj <= 0.05: ...", and what that rests on.
-note_flagged <- function(labels, p_adj, unit, info, untestable = NULL) {
+# "2 of 15 pairs have p_adj <= 0.05: ...", and what that rests on. Rows that
+# were picked from the `whole` are no count of what was tested.
+note_flagged <- function(labels, p_adj, unit, info, untestable = NULL,
+                         whole = TRUE) {
   if (!is.null(untestable)) {
     return(note_untestable(untestable))
   }
   flagged <- labels[order(p_adj)][is_flagged(sort(p_adj, na.last = TRUE))]
   c(
-    sprintf(
-      "%d of %s %s%s %s p_adj <= %g%s", length(flagged),
-      big_number(sum(!is.na(p_adj))), unit,
-      if (sum(!is.na(p_adj)) == 1L) "" else "s",
-      if (length(flagged) == 1L) "has" else "have", flag_level,
-      if (length(flagged) > 0L) paste0(": ", list_labels(flagged, 5L)) else "."
-    ),
-    if (anyNA(p_adj)) {
+    if (whole) {
+      sprintf(
+        "%d of %s %s p_adj <= %g%s", length(flagged),
+        count_of(sum(!is.na(p_adj)), unit),
+        if (length(flagged) == 1L) "has" else "have", flag_level,
+        if (length(flagged) > 0L) paste(":", list_labels(flagged, 5L)) else "."
+      )
+    } else {
+      note_picked(flagged, "p_adj")
+    },
+    if (whole && anyNA(p_adj)) {
       sprintf("%s more could not be tested.", big_number(sum(is.na(p_adj))))
     },
     if (!is.null(info)) note_run(info)
+  )
+}
+
+note_picked <- function(flagged, p) {
+  sprintf(
+    "In these rows, which are not the whole result, %s <= %g for %s.", p,
+    flag_level, if (length(flagged) > 0L) list_labels(flagged, 5L) else "none"
   )
 }
 

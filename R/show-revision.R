@@ -16,26 +16,38 @@ print.irtcheck_revision <- function(x, ...) {
   invisible(x)
 }
 
+# Its `name`, and its values `before` and `after`. A revision that version 0.2.0
+# stored has only the separation index.
+compared_reliability <- function(comparison) {
+  marginal <- has_columns(comparison, "marginal_after")
+  prefix <- if (marginal) "marginal_" else "reliability_"
+  list(
+    name = if (marginal) "marginal reliability" else "person separation index",
+    before = comparison[[paste0(prefix, "before")]][1L],
+    after = comparison[[paste0(prefix, "after")]]
+  )
+}
+
 describe_comparison <- function(comparison) {
   two <- function(x) format_fixed(x, 2L)
-  after <- comparison$reliability_after
+  figure <- compared_reliability(comparison)
   sizes <- sprintf(
     "The scale \"%s\" has %s", comparison$scale,
     count_of(comparison$n_items, "item")
   )
   c(
-    sprintf("Reliability was %s.", two(comparison$reliability_before[1L])),
+    sprintf("The %s was %s.", figure$name, two(figure$before)),
     ifelse(
-      is.na(after) | after <= 0,
+      is.na(figure$after) | figure$after <= 0,
       paste0(sizes, ", which are too few to measure persons with."),
       sprintf(
-        "%s and a reliability of %s. Persons' measures correlate %s with those
-         before, and move by %s SDs on average.",
-        sizes, two(comparison$reliability_after), two(comparison$correlation),
+        "%s and a %s of %s. Persons' measures correlate %s with those before,
+         and move by %s SDs on average.",
+        sizes, figure$name, two(figure$after), two(comparison$correlation),
         two(comparison$mean_shift)
       )
     ),
-    if (!isTRUE(after[1L] > comparison$reliability_before[1L] - 0.1)) {
+    if (!isTRUE(figure$after[1L] > figure$before - 0.1)) {
       "That is a high price. Some misfit may be the lesser evil: to apply fewer
        remedies, pass only those rows of the causes."
     }
@@ -45,14 +57,13 @@ describe_comparison <- function(comparison) {
 #' @export
 autoplot.irtcheck_revision <- function(object, ...) {
   comparison <- object$comparison
+  figure <- compared_reliability(comparison)
   labels <- sprintf(
     "%s (%s)", comparison$scale, count_of(comparison$n_items, "item")
   )
   rows <- data.frame(
     scale = factor(c("before", labels), rev(c("before", labels))),
-    reliability = c(
-      comparison$reliability_before[1L], comparison$reliability_after
-    ),
+    reliability = c(figure$before, figure$after),
     colour = irt_colours[rep(
       c("replicated", "observed"), c(1L, length(labels))
     )]
@@ -66,7 +77,7 @@ autoplot.irtcheck_revision <- function(object, ...) {
     ggplot2::expand_limits(x = c(0, 1.05)) +
     ggplot2::labs(
       title = "Reliability before and after the revision",
-      x = "Person separation index", y = NULL
+      x = capitalise(figure$name), y = NULL
     ) +
     theme_irt()
 }

@@ -42,7 +42,7 @@ scale_heading <- function(scale) {
     n <- table(factor(scale$items$facet, unique(scale$items$facet)))
     toString(paste(count_of(n, "level"), "of", names(n)))
   } else {
-    count_of(nrow(scale$items), "item")
+    count_of(scale$about[["n_items"]] %||% nrow(scale$items), "item")
   }
   n_draws <- scale$about[["n_draws"]]
   sprintf(
@@ -75,7 +75,8 @@ reliability_sentence <- function(scale) {
 
 reliability_figures <- function(scale) {
   row <- scale$reliability
-  answered <- mean(scale$items$n) / sum(!is.na(scale$persons$theta))
+  n_items <- scale$about[["n_items"]] %||% nrow(scale$items)
+  answered <- sum(scale$items$n) / n_items / sum(!is.na(scale$persons$theta))
   alpha <- c(
     ", alpha ", with_interval(row, "alpha"),
     if (!is_rated(scale) && answered < 0.9) " (had all items been answered)"

@@ -81,7 +81,9 @@ result_notes.irtcheck_subscores <- function(x) {
       note_subscales(info),
       if (info$n_draws > 0L) {
         untestable <- if (has_all_rows(x)) untestable_cells(x$p_adj, info)
-        note_flagged(cell_labels(x), x$p_adj, "cell", info, untestable)
+        note_flagged(
+          cell_labels(x), x$p_adj, "cell", info, untestable, has_all_rows(x)
+        )
       }
     )
   }

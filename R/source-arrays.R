@@ -2,11 +2,13 @@
 
 array_source <- function(draws) {
   check_unchanged_draws(draws)
-  new_source(
+  source <- new_source(
     "arrays", draws$rows, seq_len(nrow(draws$epred)),
     lowest = draws$lowest,
     open = function(layout, execution) open_arrays(draws, layout, execution)
   )
+  source$cautions <- draws[["doubts"]]
+  source
 }
 
 # C++ trusts these shapes, and a list is easily edited.

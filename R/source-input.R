@@ -65,7 +65,7 @@ as_marginal_fit <- function(fit) {
   }
   inform_irt("Conditional ML is biased for routed responses, so the checks are
               of the same model by marginal ML.")
-  suppressMessages(fit_responses(fit$responses, fit$model, FALSE, "MML", TRUE))
+  refit_by_marginal_ml(fit)
 }
 
 # The source of just these `items` (labels) and `persons` (a logical for each).

@@ -34,9 +34,9 @@ ratings_as_items <- function(fit, parameters = fit$parameters) {
   by_extreme <- rowSums(array(fit$facets$others$Extreme[levels], dim(levels)))
   rows <- which(by_extreme == 0L & colSums(counts)[design$scale + 1L] > 0L)
   cell <- combine_codes(lapply(fit$ratings$level, `[`, rows))
-  repeated <- combine_codes(list(cell, design$person[rows]))
-  occurrence <- integer(length(rows))
-  occurrence[order(repeated)] <- sequence(tabulate(repeated))
+  occurrence <- count_occurrences(
+    combine_codes(list(cell, design$person[rows]))
+  )
   item <- combine_codes(list(cell, occurrence))
   examples <- rows[!duplicated(item)]
   list(

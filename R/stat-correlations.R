@@ -39,3 +39,54 @@ item_loading <- function(covariances, item, set) {
   noise <- (1 - within) / within / sum(covariances$n[item, others])
   c(correlation = link, se = sqrt(1 / max(covariances$n[item, others]) + noise))
 }
+
+# A sentence if the items of these long_rows() have next to nothing in common,
+# or else NULL. Such data fit any model, and that says nothing for the scale.
+#
+# Either the correlations are no more than chance gives and would not make a
+# usable scale, or they are there but so small that no scoring would. Squares
+# are blind to reversed items.
+note_unrelated <- function(rows, unit = "items") {
+  given <- which(!is.na(rows$score))
+  scores <- rows_to_wide(rows) %||%
+    side_by_side(rows$score[given], rows$person[given])
+  scores <- scores[sample_rows(scores, 5000L), , drop = FALSE]
+  per_person <- sum(!is.na(scores)) / sum(rowSums(!is.na(scores)) > 0L)
+  columns <- utils::head(order(-colSums(!is.na(scores))), 200L)
+  pairs <- item_covariances(scores[, columns, drop = FALSE])
+  known <- upper.tri(pairs$n) & pairs$n > 3L & !is.na(pairs$correlation)
+  if (!any(known)) {
+    return(NULL)
+  }
+  r <- pairs$correlation[known]
+  df <- pairs$n[known] - 1
+  reliability <- function(r) per_person * r / (1 + (per_person - 1) * r)
+  mean_r <- stats::weighted.mean(r, df)
+  typical_r <- sqrt(max(sum(df * r^2 - 1) / sum(df), 0))
+  by_chance <- mean_r * sqrt(sum(df)) < stats::qnorm(0.999) &&
+    sum(df * r^2) < stats::qchisq(0.999, length(r))
+  if ((by_chance && reliability(max(mean_r, 0)) < 0.5) ||
+    reliability(max(mean_r, typical_r)) < 0.25) {
+    describe_unrelated(unit, mean_r, by_chance)
+  }
+}
+
+describe_unrelated <- function(unit, mean_r, by_chance) {
+  claim <- if (!by_chance) {
+    "The %s have next to nothing in common"
+  } else if (mean_r < 0.1) {
+    "The %s have nothing in common"
+  } else {
+    "There are too few data to show that the %s have anything in common"
+  }
+  paste0(
+    sprintf(claim, unit), ": they correlate ", format_fixed(mean_r, 2L),
+    " on average", if (by_chance) ", which chance alone could give",
+    ". So these data show no scale, however well a model fits them."
+  )
+}
+
+# The same for a source. Routing takes the correlations out of a good test.
+source_unrelated <- function(source) {
+  if (!isTRUE(source$routed)) note_unrelated(source$rows)
+}

@@ -4,16 +4,16 @@
 smallest_group <- 10L
 
 # as_irt_fit(), for which the columns that `by` names cannot pass for items.
-fit_with_covariates <- function(x, by, id, max_score, model) {
+fit_with_covariates <- function(x, by, id, max_score, model, admit = identity) {
   is_table <- is.matrix(x) || is.data.frame(x)
   if (!is_table || !is.character(by) || !all(by %in% colnames(x))) {
-    return(as_irt_fit(x, id, max_score, model))
+    return(as_irt_fit(x, id, max_score, model, admit))
   }
   responses <- irt_data(
     x,
     covariates = !!unique(by), person_var = !!id, max_score = max_score
   )
-  as_irt_fit(responses, model = model)
+  as_irt_fit(responses, model = model, admit = admit)
 }
 
 # A named list with one value per person for each covariate.
@@ -33,7 +33,8 @@ covariate_values <- function(source, by) {
     is_number <- is.numeric(by) && is_numeric_covariate(by)
     rlang::set_names(list(by), if (is_number) "value" else "group")
   }
-  Map(one_per_person, values, names(values), list(source))
+  values <- Map(one_per_person, values, names(values), list(source))
+  Map(with_codes_as_groups, values, names(values))
 }
 
 abort_no_covariate <- function() {

@@ -22,7 +22,8 @@
 #' @export
 fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
                           draw_ids = NULL, cores = getOption("mc.cores", 1),
-                          future = FALSE) {
+                          future = FALSE, seed = NULL) {
+  local_seed(seed)
   if (!is.function(criterion)) {
     abort_argument("criterion", "a function of `y` and `p`", criterion)
   }

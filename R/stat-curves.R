@@ -39,8 +39,9 @@ item_curves <- function(x, groups = 8, by = NULL, ...) {
 item_curves.default <- function(x, groups = 8, by = NULL, iterations = 1000,
                                 model = NULL, id = NULL, max_score = NULL,
                                 cores = getOption("mc.cores", 1),
-                                future = FALSE, ...) {
+                                future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model)
   source <- fit_source(fit, check_count(iterations))
   run_curves(source, groups, by, execution(cores, future))
@@ -52,8 +53,9 @@ item_curves.brmsfit <- function(x, groups = 8, by = NULL, item_var = item,
                                 person_var = id, ndraws_use = NULL,
                                 draw_ids = NULL,
                                 cores = getOption("mc.cores", 1),
-                                future = FALSE, ...) {
+                                future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
@@ -106,6 +108,10 @@ curve_covariate <- function(source, by) {
   value <- values[[1L]]
   if (is_numeric_covariate(value)) {
     cut <- signif(stats::median(value, na.rm = TRUE), 4L)
+    inform_irt(c(
+      "Split {.field {names(values)}} at its median of {cut}.",
+      i = "If its values are codes of groups, make it a factor."
+    ))
     value <- factor(
       value > cut, c(FALSE, TRUE), paste(c("up to", "above"), cut)
     )
@@ -134,7 +140,8 @@ curve_groups <- 8L
 # The columns that need no replicates, and each row's `unit` among the sums.
 expected_curves <- function(source, run, n_groups = curve_groups,
                             covariate = NULL) {
-  spec <- curve_spec(source, n_groups, covariate, c("sum", "expected"))
+  outputs <- c("sum", "expected", "variance")
+  spec <- curve_spec(source, n_groups, covariate, outputs)
   sums <- mean_outputs(
     source, spec, "conditional", execution(run$cores),
     layout = run$layout
@@ -154,7 +161,7 @@ expected_curves <- function(source, run, n_groups = curve_groups,
     group = cell %% n_groups + 1L, n = n[unit],
     theta = (sum_by(theta, of_row, length(n)) / n)[unit],
     observed = ((sums$sum + sums$expected) / n)[unit],
-    expected = (sums$expected / n)[unit],
+    expected = (sums$expected / n)[unit], variance = (sums$variance / n)[unit],
     level = covariate$levels[cell %/% n_groups + 1L], unit = unit
   )
 }

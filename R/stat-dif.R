@@ -23,8 +23,10 @@
 #' @param by The covariates: names of columns of the data, or a vector or data
 #'   frame with a value for each person, in their order. `NULL` takes all the
 #'   covariates of an [irt_data()]. A covariate is a factor, text or a number.
-#'   Numbers with just two values are two groups; make other codes a factor. A
-#'   bare vector is called `group`, or `value` if it is a number.
+#'   Numbers are groups if there are just two, or up to 50 whole ones under a
+#'   name such as `country`, `school`, `grade` or `site_id`. Others are tested
+#'   for a linear trend, so make other codes a factor; the result says which was
+#'   done. A bare vector is called `group`, or `value` if it is a number.
 #' @return A tibble with one row per item and covariate:
 #'   * `item`, `covariate`.
 #'   * `effect`, `se`: how much harder the item is than the items without DIF
@@ -62,8 +64,9 @@ dif_test <- function(x, by = NULL, ...) {
 dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
                              id = NULL, max_score = NULL,
                              cores = getOption("mc.cores", 1), future = FALSE,
-                             ...) {
+                             seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model)
   run_dif(
     fit_source(fit, check_count(iterations)), by, execution(cores, future)
@@ -75,8 +78,9 @@ dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
 dif_test.brmsfit <- function(x, by = NULL, item_var = item, person_var = id,
                              ndraws_use = NULL, draw_ids = NULL,
                              cores = getOption("mc.cores", 1), future = FALSE,
-                             ...) {
+                             seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
@@ -112,11 +116,37 @@ testable_covariates <- function(source, by) {
   covariates <- Map(
     covariate_design, values, names(values), list(answered_any(source$rows))
   )
-  lapply(covariates, function(covariate) {
-    left_out <- describe_left_out(covariate)
-    if (length(left_out) > 0L) inform_irt("{left_out}")
-    covariate
-  })
+  Map(announce_reading, values, names(values))
+  for (left_out in unlist(lapply(covariates, describe_left_out))) {
+    inform_irt("{left_out}")
+  }
+  covariates
+}
+
+# Whole numbers may be amounts or codes, and only the user knows which.
+announce_reading <- function(value, name) {
+  if (isTRUE(attr(value, "from_codes"))) {
+    inform_irt(c(
+      "Took the {nlevels(value)} values of {.field {name}} as groups, by its
+       name.",
+      i = "To test for a linear trend instead, rename it."
+    ), class = "irtcheck_covariate_message")
+  } else if (is_numeric_covariate(value) && is_whole(stats::na.omit(value))) {
+    inform_irt(c(
+      "Took {.field {name}} as an amount, and tested for a linear trend.",
+      i = "If its values are codes of groups, make it a factor."
+    ), class = "irtcheck_covariate_message")
+  }
+}
+
+# For each covariate that a result tested, as in "school (12 groups)".
+describe_readings <- function(covariates) {
+  tested <- Filter(function(about) is.null(about$untestable), covariates)
+  vapply(tested, function(about) {
+    n <- length(about$levels)
+    reading <- if (n == 0L) "a linear trend" else count_of(n, "group")
+    sprintf("%s (%s)", about$name, reading)
+  }, "", USE.NAMES = FALSE)
 }
 
 describe_left_out <- function(covariate) {

@@ -5,8 +5,9 @@
 person_fit.SingleGroupClass <- function(x, ability_method = c("WL", "ML", "BM"),
                                         alpha = 0.05, iterations = NULL,
                                         cores = getOption("mc.cores", 1),
-                                        future = FALSE, ...) {
+                                        future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
   check_mirt_model(x)
   responses <- mirt_responses(x)

@@ -44,18 +44,19 @@ item_support <- function(spec, layout) {
   min(counts[counts > 0L])
 }
 
-# The columns `gamma`, `gamma_rep`, `rmsd` and `p_shape`.
+# The columns `gamma`, `gamma_rep`, `rmsd`, `p_shape` and `rmsd_corrected`.
 shape_columns <- function(source, run) {
   unknown <- rep(NA_real_, length(source$rows$items))
   columns <- list(
-    gamma = unknown, gamma_rep = unknown, rmsd = unknown, p_shape = unknown
+    gamma = unknown, gamma_rep = unknown, rmsd = unknown, p_shape = unknown,
+    rmsd_corrected = unknown
   )
   if (!is.null(run$outputs$gamma)) {
     gamma <- compare_draws(run$outputs$gamma$gamma, run$outputs$gamma$gamma_rep)
     columns[c("gamma", "gamma_rep")] <- gamma[c("observed", "replicated")]
   }
   if (!is.null(run$outputs$shape)) {
-    columns$rmsd <- item_rmsd(source, run)
+    columns[c("rmsd", "rmsd_corrected")] <- item_rmsd(source, run)
     scores <- shape_scores(run$outputs$shape, refitted_degrees(source))
     columns$p_shape <- unless_untestable(
       largest_score_p(scores), run_info(source, run), untestable_items
@@ -82,13 +83,22 @@ shape_scores <- function(sums, refitted = NULL) {
 }
 
 # The distance of each item's observed curve from its expected one, over
-# item_curves()'s default groups, as a share of the item's range.
+# item_curves()'s default groups, as a share of the item's range: the `rmsd`,
+# and the `rmsd_corrected` by what chance adds to its square.
 item_rmsd <- function(source, run) {
   curves <- run[["curves"]] %||% expected_curves(source, run)
   rows <- source$rows
   item <- match(curves$item, rows$items)
-  squares <- curves$n * (curves$observed - curves$expected)^2
-  n <- sum_by(curves$n, item, length(rows$items))
+  by_item <- function(x) sum_by(x, item, length(rows$items))
+  n <- by_item(curves$n)
+  squares <- by_item(curves$n * (curves$observed - curves$expected)^2)
+  # The item's own estimates take up the chance of a group each.
+  n_groups <- by_item(1 + 0 * item)
+  free <- pmax(n_groups - 1 - isTRUE(source$free_slopes), 0) / n_groups
   range <- replace(n, rows$item, rows$top - rows$bottom)
-  replace(sqrt(sum_by(squares, item, length(n)) / n) / range, n == 0, NA)
+  root_mean <- function(x) replace(sqrt(pmax(x, 0) / n) / range, n == 0, NA)
+  list(
+    rmsd = root_mean(squares),
+    rmsd_corrected = root_mean(squares - free * by_item(curves$variance))
+  )
 }

@@ -19,7 +19,7 @@
 #' apart from degrees 0 and 1, which are the item's difficulty and slope.
 #' [item_curves()] shows the curves.
 #'
-#' `rmsd` and `p_shape` need `method = "conditional"`, and are `NA` otherwise.
+#' The RMSDs and `p_shape` need `method = "conditional"`, or else are `NA`.
 #' For a routed design (see [fit_irt()]) gamma is `NA` too.
 #'
 #' @param x Responses (see [wide_data]), a [fit_irt()], another package's fit
@@ -39,9 +39,13 @@
 #'     the sum of the others (Kreiner 2011), and its mean in the replicates.
 #'     With missing responses that sum counts as a share of its maximum.
 #'   * `rmsd`: the root mean squared distance between the observed and expected
-#'     [item_curves()], as a share of the item's range.
+#'     [item_curves()], as a share of the item's range. Chance alone makes it
+#'     about 0.08 for a binary item and 200 persons, so no fixed limit applies.
 #'   * `p_shape`: the p-value of the curve's shape, which allows for the number
 #'     of items.
+#'   * `rmsd_corrected`: `rmsd` without the sampling variance of the means of
+#'     the groups, or 0 if that is the larger. It says how far a curve is off,
+#'     once `p_shape` or `p_adj` has shown that it is.
 #'
 #'   With `summary = FALSE` the columns are `item`, `draw` and the four mean
 #'   squares. `plot()` shows each item's infit against its replicated range.
@@ -64,8 +68,9 @@ item_fit <- function(x, ...) {
 item_fit.brmsfit <- function(x, method = "conditional", item_var = item,
                              person_var = id, ndraws_use = NULL, summary = TRUE,
                              draw_ids = NULL, cores = getOption("mc.cores", 1),
-                             future = FALSE, ...) {
+                             future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
@@ -81,8 +86,9 @@ item_fit.irt_draws <- item_fit.brmsfit
 item_fit.default <- function(x, method = NULL, iterations = 1000,
                              summary = TRUE, id = NULL, max_score = NULL,
                              cores = getOption("mc.cores", 1), future = FALSE,
-                             model = NULL, ...) {
+                             model = NULL, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   fit <- as_irt_fit(x, id, max_score, model)
   source <- fit_source(fit, check_count(iterations), method)
   run_item_fit(source, source$method, summary, execution(cores, future))

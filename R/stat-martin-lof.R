@@ -41,8 +41,10 @@ martin_lof_test.default <- function(x, partition = "median", iterations = 1000,
                                     missing = c("drop", "use"), id = NULL,
                                     max_score = NULL,
                                     cores = getOption("mc.cores", 1),
-                                    future = FALSE, model = NULL, ...) {
+                                    future = FALSE, model = NULL, seed = NULL,
+                                    ...) {
   check_no_dots(...)
+  local_seed(seed)
   missing <- check_choice(missing, c("drop", "use"))
   split <- partition_fit(
     x, partition, missing, check_count(iterations), id, max_score, model
@@ -132,8 +134,9 @@ martin_lof_test.brmsfit <- function(x, partition = "median", iterations = NULL,
                                     person_var = id, ndraws_use = NULL,
                                     draw_ids = NULL,
                                     cores = getOption("mc.cores", 1),
-                                    future = FALSE, ...) {
+                                    future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )

@@ -43,11 +43,13 @@ residual_pca <- function(x, ...) {
 residual_pca.default <- function(x, iterations = 1000, model = NULL, id = NULL,
                                  max_score = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, ...) {
+                                 future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
-  source <- fit_source(
-    as_irt_fit(x, id, max_score, model), check_count(iterations)
-  )
+  local_seed(seed)
+  fit <- as_irt_fit(x, id, max_score, model, function(scores) {
+    check_item_count(ncol(scores), "pca_items")
+  })
+  source <- fit_source(fit, check_count(iterations))
   run_pca(source, source$method, execution(cores, future))
 }
 
@@ -56,8 +58,9 @@ residual_pca.default <- function(x, iterations = 1000, model = NULL, id = NULL,
 residual_pca.brmsfit <- function(x, item_var = item, person_var = id,
                                  ndraws_use = NULL, draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, ...) {
+                                 future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
@@ -71,10 +74,7 @@ residual_pca.irt_draws <- residual_pca.brmsfit
 most_components <- 5L
 
 run_pca <- function(source, method, execution) {
-  check_size(
-    length(source$rows$items), "pca_items",
-    "There are too many items for their components", "Check them in parts."
-  )
+  check_item_count(length(source$rows$items), "pca_items")
   statistics <- list(pca = pca_spec(execution$cores))
   pca_result(source, run_statistics(source, statistics, method, execution))
 }

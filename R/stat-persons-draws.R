@@ -18,8 +18,9 @@ person_fit.brmsfit <- function(x, method = "conditional", alpha = 0.05,
                                ndraws_use = NULL, summary = TRUE,
                                draw_ids = NULL,
                                cores = getOption("mc.cores", 1), future = FALSE,
-                               ...) {
+                               seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   check_proportion(alpha)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids

@@ -101,8 +101,9 @@ person_fit.default <- function(x, model = "rasch",
                                items = NULL, alpha = 0.05, iterations = NULL,
                                id = NULL, max_score = NULL,
                                cores = getOption("mc.cores", 1), future = FALSE,
-                               ...) {
+                               seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
   stated <- !missing(model)
   model <- check_model(model)
@@ -142,8 +143,9 @@ allow_for_routing <- function(calibration, responses) {
 person_fit.irt_fit <- function(x, ability_method = c("WL", "ML", "BM"),
                                alpha = 0.05, iterations = NULL,
                                cores = getOption("mc.cores", 1), future = FALSE,
-                               ...) {
+                               seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
   assess_persons(x$responses, fit_calibration(x), settings)
 }

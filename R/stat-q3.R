@@ -90,8 +90,9 @@ q3_statistic.brmsfit <- function(model, item_var = item, person_var = id,
                                  ndraws_use = NULL, method = "theta",
                                  summary = TRUE, draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, ...) {
+                                 future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
     ndraws_use, draw_ids
@@ -108,17 +109,19 @@ q3_statistic.irt_draws <- q3_statistic.brmsfit
 q3_statistic.default <- function(model, iterations = 1000, method = NULL,
                                  summary = TRUE, id = NULL, max_score = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, ...) {
+                                 future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
-  fit <- as_irt_fit(model, id, max_score)
-  source <- fit_source(fit, check_count(iterations), method)
+  local_seed(seed)
+  admit <- pair_limits(check_count(iterations))
+  fit <- as_irt_fit(model, id, max_score, admit = admit)
+  source <- fit_source(fit, iterations, method)
   run_q3(source, source$method, summary, execution(cores, future))
 }
 
 # For q3_statistic(responses, model = "2pl"), as the other checks are called.
 q3_of <- function(model, x, ..., id = NULL, max_score = NULL) {
   if (missing(x)) abort_argument("model", "responses, a fit or draws", model)
-  q3_statistic(as_irt_fit(x, id, max_score, model), ...)
+  q3_statistic(as_irt_fit(x, id, max_score, model, pair_limits()), ...)
 }
 
 run_q3 <- function(source, method, summary, execution) {
@@ -131,10 +134,7 @@ run_q3 <- function(source, method, summary, execution) {
 
 q3_spec <- function(layout) {
   if (layout$n_items < 2L) abort_irt("Q3 needs at least two items.")
-  check_size(
-    layout$n_items, "q3_items", "There are too many items for a table of pairs",
-    "Check that {.arg item_var} names the items, or check them in parts."
-  )
+  check_item_count(layout$n_items, "q3_items")
   if (has_repeated_rows(layout)) {
     inform_irt(c(
       "Some persons have several rows for one item. Their residuals were

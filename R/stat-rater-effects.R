@@ -12,11 +12,16 @@
 #' | `halo` | rates a person's criteria alike | excess correlation | 0 |
 #' | `erratic` | disagrees with the others | infit over the model's | 1 |
 #' | `bias` | is harsher, or milder, on `with` | logits harsher | 0 |
+#' | `reversed` | uses the scale backwards | correlation with the others | |
 #'
 #' Severity is never flagged, since the model allows for it. The correlation is
 #' that of the residuals which the rater gave one person.
 #'
 #' @section How effects are told apart:
+#' A rater is `reversed` if their scores correlate clearly below 0 with those
+#' that others gave the same persons. Only such raters have that row. Their
+#' scores are mirrored for all other tests.
+#'
 #' Each statistic is set against ratings that are simulated given the persons'
 #' totals, and refitted by one Newton step. `p_adj` allows for all raters and
 #' effects (max-T), so about 5% of data sets that fit get any flag.
@@ -73,7 +78,9 @@
 #' plot(effects)
 #' @export
 rater_effects <- function(fit, facet = "Rater", by = NULL, iterations = 1000,
-                          cores = getOption("mc.cores", 1), future = FALSE) {
+                          cores = getOption("mc.cores", 1), future = FALSE,
+                          seed = NULL) {
+  local_seed(seed)
   check_own_mfrm(check_mfrm(fit), "for rater effects")
   plan <- rater_plan(fit, check_facet(facet, mfrm_facets(fit)), by)
   iterations <- rating_iterations(fit, iterations, missing(iterations))
@@ -96,24 +103,25 @@ rating_iterations <- function(fit, iterations, is_default, most_ratings = 3e7) {
 }
 
 rater_effect_names <- c(
-  "severity", "central", "extreme", "halo", "erratic", "bias"
+  "severity", "central", "extreme", "halo", "erratic", "bias", "reversed"
 )
 
 rater_effects_result <- function(plan, search, iterations) {
   found <- search$found
   of <- function(test) found[found$test == test, ]
   n <- tabulate(plan$rater[plan$fit$rows$used], length(plan$labels))
-  levels <- plan$fit$facets$others
   severity <- tibble::tibble(
-    rater = seq_along(n), size = levels$Estimate[levels$Facet == plan$facet],
-    p = NA_real_, flagged = FALSE
+    rater = seq_along(n), size = plan$severity, p = NA_real_, flagged = FALSE
   )
   parts <- list(
     severity, one_direction(of("spread"), -1), one_direction(of("spread"), 1),
     of("halo"), of("erratic")
   )
   rows <- Map(effect_rows, parts, rater_effect_names[1:5], list(n))
-  table <- do.call(rbind, c(rows, list(bias_rows(plan, of("bias")))))
+  reversed <- tibble::tibble(plan$reversed, flagged = TRUE)
+  table <- do.call(rbind, c(rows, list(
+    bias_rows(plan, of("bias")), effect_rows(reversed, "reversed", n)
+  )))
   table <- table[order(table$level), ]
   table$level <- plan$labels[table$level]
   pairs <- of("dependent")[of("dependent")$flagged, ]

@@ -44,7 +44,8 @@ rated_covariates <- function(ratings, by) {
   } else {
     list(by = by)
   }
-  Map(one_per_rated_person, values, names(values), list(ratings))
+  values <- Map(one_per_rated_person, values, names(values), list(ratings))
+  Map(with_codes_as_groups, values, names(values))
 }
 
 check_rated_covariates <- function(by, known) {
@@ -88,6 +89,10 @@ covariate_groups <- function(value, name) {
     cut <- stats::quantile(value, 0.5, na.rm = TRUE, type = 1L, names = FALSE)
     cut <- min(cut, max(distinct[distinct < max(distinct)]))
     labels <- paste(c("up to", "over"), format(cut, digits = 4L))
+    inform_irt(c(
+      "Split {.field {name}} at its median: {labels}.",
+      i = "If its values are codes of groups, make it a factor."
+    ))
     return(list(labels = labels, code = 1L + (value > cut)))
   }
   distinct <- distinct[label_order(distinct, levels(value))]

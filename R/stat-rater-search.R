@@ -165,10 +165,7 @@ with_own_codes <- function(codes, rows) {
 # The criteria take turns, so that each keeps its share.
 one_per_visit <- function(visit) {
   visit <- match(visit, unique(visit))
-  sizes <- tabulate(visit)
-  position <- integer(length(visit))
-  position[order(visit)] <- sequence(sizes)
-  position == visit %% sizes[visit] + 1L
+  count_occurrences(visit) == visit %% tabulate(visit)[visit] + 1L
 }
 
 # One rating per visit says little about bias towards a criterion. For raters

@@ -6,7 +6,11 @@ fewest_rated_persons <- 5L
 
 # What stays the same in all rounds. `tests` has a row for each statistic of
 # irt::mfrm::RaterStatistics, and `cells` has each rating's cell by grouping.
-rater_plan <- function(fit, facet, by) {
+# Its `fit` has the scores of the `reversed` raters mirrored.
+rater_plan <- function(fit, facet, by, alpha = flag_level) {
+  levels <- fit$facets$others
+  reversed <- find_reversed_raters(fit$ratings, facet, alpha)
+  fit <- with_raters_mirrored(fit, facet, reversed$rater)
   rater <- fit$ratings$level[[facet]]
   labels <- fit$ratings$levels[[facet]]
   visit <- combine_codes(list(fit$ratings$person, rater))
@@ -23,7 +27,8 @@ rater_plan <- function(fit, facet, by) {
   )
   list(
     fit = fit, facet = facet, labels = labels, rater = rater, visit = visit,
-    groupings = groupings, cells = cells$codes, tests = tests
+    groupings = groupings, cells = cells$codes, tests = tests,
+    reversed = reversed, severity = levels$Estimate[levels$Facet == facet]
   )
 }
 
@@ -145,7 +150,7 @@ rater_fields <- function(plan, keep, design) {
   pairs <- plan$tests[plan$tests$test == "dependent", ]
   list(
     rater = rater - 1L,
-    centre = (sum_by(design$score, group, max(group)) / tabulate(group))[group],
+    centre = group_means(design$score, group),
     cells = replace(cells, is.na(cells), -1L), first = pairs$rater - 1L,
     second = pairs$other - 1L, n_raters = length(plan$labels),
     n_cells = sum(plan$tests$test == "bias")

@@ -39,8 +39,9 @@
 item_fit.mfrm_fit <- function(x, method = "conditional", facet = "Rater",
                               iterations = 1000,
                               cores = getOption("mc.cores", 1), future = FALSE,
-                              ...) {
+                              seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   check_own_mfrm(x, "for item fit")
   facet <- check_facet(facet, mfrm_facets(x))
   check_choice(method, "conditional")

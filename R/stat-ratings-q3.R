@@ -104,8 +104,9 @@ q3_statistic.mfrm_fit <- function(model, diagnostics = NULL, facet = "Rater",
                                   residual = c("standardized", "raw"),
                                   iterations = 0,
                                   cores = getOption("mc.cores", 1),
-                                  future = FALSE, ...) {
+                                  future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   thresholds <- c(
     yen = check_number(yen_threshold, 0),
     marais = check_number(marais_threshold, 0),

@@ -103,7 +103,7 @@ scale_of_draws <- function(source, read, draws) {
     tables, reading_title(draws$reading, items), items,
     c(
       reading_notes(draws$reading), note_sample(source$rows, read),
-      note_incomplete(responses$scores, tables), responses$note
+      note_incomplete(responses, tables), responses$note
     ),
     n_draws = length(draws$parameters)
   )
@@ -131,9 +131,7 @@ rows_as_responses <- function(source) {
   given <- which(!is.na(rows$score))
   items <- sort(unique(rows$item[given]))
   person <- rows$person[given]
-  cell <- combine_codes(list(person, rows$item[given]))
-  occasion <- integer(length(cell))
-  occasion[order(cell)] <- sequence(tabulate(cell))
+  occasion <- count_occurrences(combine_codes(list(person, rows$item[given])))
   key <- person + length(rows$persons) * (occasion - 1)
   keys <- sort(unique(key))
   scores <- matrix(

@@ -14,6 +14,7 @@ new_scale_description <- function(tables, model, items, notes = NULL, ...) {
 scale_tables <- function(responses, items, uncertainty,
                          estimates = item_positions(items)) {
   scores <- responses$scores
+  forms <- item_forms(responses)
   totals <- person_totals(scores, items)
   persons <- tibble::tibble(
     person = responses$persons, !!!estimate_abilities(scores, items),
@@ -29,13 +30,17 @@ scale_tables <- function(responses, items, uncertainty,
     disordered = disordered_rows(
       colnames(scores), estimates$gaps, uncertainty$gaps
     ),
-    reliability = reliability_row(persons, coefficient_alpha(scores)),
+    reliability = reliability_row(
+      persons, coefficient_alpha(joined_scores(responses))
+    ),
     targeting = targeting_row(persons, item_table$location, is_floor(
       totals$score, scores, items
     )),
-    scores = if (total_suffices(items)) score_table(items, totals),
+    scores = if (total_suffices(items)) score_tables(items, scores, forms),
     persons = persons,
-    information = information_table(items, persons$theta)
+    information = information_table(
+      subset_items(items, unlist(forms)), persons$theta, 1 / length(forms)
+    )
   )
 }
 
@@ -136,14 +141,24 @@ targeting_row <- function(persons, locations, at_floor) {
   )
 }
 
-score_table <- function(items, totals) {
-  patterns <- pattern_for_each_total(possible_scores(items))
-  score <- as.integer(rowSums(patterns))
-  complete <- totals$score[totals$n_items == ncol(patterns)]
-  tibble::tibble(
-    score = score, !!!estimate_abilities(patterns, items),
-    n = tabulate(match(complete, score), length(score))
-  )
+# A table for each of the item_forms(), one below the other.
+score_tables <- function(items, scores, forms) {
+  n_answered <- rowSums(!is.na(scores))
+  tables <- lapply(forms, function(form) {
+    own <- subset_items(items, form)
+    patterns <- pattern_for_each_total(possible_scores(own))
+    score <- as.integer(rowSums(patterns))
+    totals <- rowSums(scores[n_answered == length(form), form, drop = FALSE])
+    tibble::tibble(
+      score = score, !!!estimate_abilities(patterns, own),
+      n = tabulate(match(totals, score), length(score))
+    )
+  })
+  table <- do.call(rbind, unname(tables))
+  if (rlang::is_named(forms)) {
+    table$group <- rep(names(forms), vapply(tables, nrow, 1L))
+  }
+  table
 }
 
 # One response pattern for every total that can occur, the lowest first.
@@ -176,16 +191,20 @@ information_table <- function(items, persons, share = 1) {
   tibble::tibble(theta, information, se = 1 / sqrt(information))
 }
 
-note_incomplete <- function(scores, tables) {
-  if (is.na(tables$reliability$alpha) && anyNA(scores)) {
-    "Alpha needs every two items to have been answered together."
-  } else if (mean(is.na(scores)) > 0.1) {
-    "Alpha and the information are those of all items, of which many persons
-     answered only some."
-  }
-}
-
-# Up to `most` of the positions 1 to `n`.
-evenly_spaced <- function(n, most) {
-  unique(as.integer(round(seq(1, n, length.out = min(n, most)))))
+note_incomplete <- function(responses, tables) {
+  scores <- joined_scores(responses)
+  c(
+    if (is.na(tables$reliability$alpha) && anyNA(scores)) {
+      "Alpha needs every two items to have been answered together."
+    } else if (mean(is.na(scores)) > 0.1) {
+      "Alpha and the information are those of all items, of which many persons
+       answered only some."
+    },
+    if (!is.null(tables$scores[["group"]])) {
+      "Items were split by group, so $scores has a table for each group, and the
+       information is their mean."
+    } else if (!is.null(tables$scores) && sum(tables$scores$n) == 0L) {
+      "$scores is for a total over all items, which nobody here has."
+    }
+  )
 }

@@ -49,6 +49,7 @@
 #' @inheritParams fit_input
 #' @inheritParams draws_input
 #' @inheritParams wide_data
+#' @inheritParams execution
 #' @order 1
 #' @param ndraws_use Whole number of draws to take at random. `NULL` takes up to
 #'   1,000, evenly spaced.
@@ -74,7 +75,8 @@
 #'     the `floor` and the `ceiling` of the items that they answered.
 #'   * `scores`, if the total is sufficient: for each total `score` on all items
 #'     its `theta` and `se`, and the `n` persons with complete responses who
-#'     have it.
+#'     have it. After [revise_scale()] has split an item, there is such a table
+#'     for each `group`.
 #'   * `persons`: `person`, `theta`, `se` and `extreme`.
 #'   * `information`: the test's `information` and `se` along `theta`. For
 #'     ratings it is that of an average person's ratings.
@@ -121,8 +123,10 @@ describe_scale.mfrm_fit <- function(x, ...) {
 #' @rdname describe_scale
 #' @export
 describe_scale.brmsfit <- function(x, item_var = item, person_var = id,
-                                   ndraws_use = NULL, draw_ids = NULL, ...) {
+                                   ndraws_use = NULL, draw_ids = NULL,
+                                   seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
@@ -150,8 +154,9 @@ describe_fit <- function(fit) {
   scale$reliability$marginal <- fit_reliability(fit, scale$persons)
   new_scale_description(
     scale, model_title(fit), items,
-    c(note_merged(responses), note_incomplete(responses$scores, scale)),
-    estimator = fit_estimator(fit), fitted_as = fit$model
+    c(note_merged(responses), note_incomplete(responses, scale)),
+    estimator = fit_estimator(fit), fitted_as = fit$model,
+    n_items = count_items(responses)
   )
 }
 

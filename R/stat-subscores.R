@@ -77,8 +77,10 @@ subscore_residuals.default <- function(x, partition = "median",
                                        iterations = 1000, id = NULL,
                                        max_score = NULL,
                                        cores = getOption("mc.cores", 1),
-                                       future = FALSE, model = NULL, ...) {
+                                       future = FALSE, model = NULL,
+                                       seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   rules <- cell_rules(flag_threshold, min_expected)
   parts <- partition_fit(
     x, partition, check_choice(missing, c("use", "drop")),
@@ -98,8 +100,9 @@ subscore_residuals.brmsfit <- function(x, partition = "median",
                                        ndraws_use = NULL, summary = TRUE,
                                        draw_ids = NULL,
                                        cores = getOption("mc.cores", 1),
-                                       future = FALSE, ...) {
+                                       future = FALSE, seed = NULL, ...) {
   check_no_dots(...)
+  local_seed(seed)
   rules <- cell_rules(flag_threshold, min_expected)
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids

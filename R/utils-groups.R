@@ -19,3 +19,19 @@ combine_codes <- function(codes) {
     match(key, unique(key))
   }, codes, 0L)
 }
+
+# 1 where a code from 1 occurs for the first time, 2 for the second, and so on.
+count_occurrences <- function(codes) {
+  replace(codes, order(codes), sequence(tabulate(codes)))
+}
+
+# Up to `most` of the positions 1 to `n`.
+evenly_spaced <- function(n, most) {
+  unique(as.integer(round(seq(1, n, length.out = min(n, most)))))
+}
+
+# For each value, the mean of its group. Groups count from 1.
+group_means <- function(x, group) {
+  n <- max(group, 0L)
+  (sum_by(x, group, n) / tabulate(group, n))[group]
+}

@@ -37,6 +37,33 @@ check_size <- function(size, limit, what, cure, envir = parent.frame()) {
   }
 }
 
+check_item_count <- function(n_items, limit) {
+  check_size(
+    n_items, limit,
+    switch(limit,
+      q3_items = "There are too many items for a table of pairs",
+      pca_items = "There are too many items for their components"
+    ),
+    "Check the items in parts. In long data, see that {.arg item_var} names
+     them."
+  )
+}
+
+# An `admit` of as_irt_fit(), for a check that keeps so many replicates of each
+# pair. Whoever answered most items has that many pairs at least.
+pair_limits <- function(iterations = 0L) {
+  function(scores) {
+    check_item_count(ncol(scores), "q3_items")
+    n_pairs <- choose(max(rowSums(!is.na(scores))), 2L)
+    check_size(
+      n_pairs * iterations, "kept_values",
+      "{big_number(n_pairs)} pairs times {big_number(iterations)} draws are too
+       many to keep",
+      "Lower {.arg iterations}."
+    )
+  }
+}
+
 draws_argument <- function(source) {
   draws <- !source$bootstrap && is.null(source[["fit"]])
   if (draws) "ndraws_use" else "iterations"

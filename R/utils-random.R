@@ -1,12 +1,16 @@
 # Runs `code`, and puts R's random number generator back as it was.
 keeping_random_state <- function(code) {
   previous <- globalenv()$.Random.seed
-  on.exit(if (!is.null(previous)) {
-    assign(".Random.seed", previous, envir = globalenv())
+  on.exit(restore_random_state(previous))
+  code
+}
+
+restore_random_state <- function(state) {
+  if (!is.null(state)) {
+    assign(".Random.seed", state, envir = globalenv())
   } else if (!is.null(globalenv()$.Random.seed)) {
     rm(".Random.seed", envir = globalenv())
-  })
-  code
+  }
 }
 
 # The one number that a call takes from R's generator; C++ keys its streams by
@@ -15,16 +19,20 @@ draw_seed <- function() {
   sum(floor(stats::runif(2L) * 2^26) * c(2^26, 1))
 }
 
-# Runs `code` from a `seed`, and leaves R's own numbers as they were. NULL runs
-# it on those.
-with_own_seed <- function(seed, code) {
-  if (is.null(seed)) {
-    return(code)
+# Until the caller returns, random numbers come from the `seed`. Then R's own
+# are as they were. NULL leaves it at those.
+local_seed <- function(seed, frame = parent.frame()) {
+  if (!is.null(seed)) {
+    seed <- check_count(seed, min = -.Machine$integer.max)
+    restore <- as.call(list(restore_random_state, globalenv()$.Random.seed))
+    do.call(on.exit, list(restore, TRUE, FALSE), envir = frame)
+    set.seed(seed)
   }
-  keeping_random_state({
-    set.seed(check_count(seed, min = -.Machine$integer.max))
-    code
-  })
+}
+
+with_own_seed <- function(seed, code) {
+  local_seed(seed)
+  code
 }
 
 # Returns `run(seed)`, for a seed that would give the same again: the user's,

@@ -63,3 +63,7 @@ part_names <- c(hurdle = "presence (the hurdle)", pcm = "severity (above 0)")
 count_of <- function(n, noun) {
   paste0(big_number(n), " ", noun, ifelse(n == 1L, "", "s"))
 }
+
+capitalise <- function(text) {
+  sub("^(.)", "\\U\\1", text, perl = TRUE)
+}

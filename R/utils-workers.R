@@ -31,6 +31,8 @@
 #' @param future `TRUE` to spread the draws or replicates over the workers of
 #'   the current [future::plan()]; see [execution]. [set.seed()] fixes the
 #'   result whatever the cores or workers.
+#' @param seed Whole number that fixes the result, and leaves R's own random
+#'   numbers as they were. `NULL` uses those, so [set.seed()] works too.
 #' @name execution
 NULL
 

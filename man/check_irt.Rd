@@ -137,10 +137,11 @@ A list of class \code{irtcheck_check}:
 and its \code{pcm}.
 \item \code{findings}: a tibble, strongest evidence first, with the \code{check}, the
 hurdle model's \code{part} (or \code{NA}), the \code{unit} at fault, the \code{effect}, the
-adjusted \code{p}, the \code{finding} in words, and the number of the \code{cause} that
-explains it, or \code{NA}. The effect is Q3 or infit less
-its replicates' mean, likewise the first eigenvalue, the RMSD, the DIF in
-logits, the largest residual of the subscores, or the number of persons.
+adjusted \code{p}, the \code{finding} in words, and the number of a \code{cause} that
+concerns the same items and can give such a finding, or \code{NA}. The effect
+is Q3 or infit less its replicates' mean, likewise the first eigenvalue,
+the RMSD, the DIF in logits, the largest residual of the subscores, or
+the number of persons.
 \item \code{about}: what was checked (\code{input}), any \code{cautions}, why checks were
 \code{untested}, the \code{seed}, and the \code{versions} of the software.
 }
@@ -173,6 +174,10 @@ there are up to ten. So findings are listed only if the strongest check
 passes its share of 8\%, which is 1.6\% with five checks (Bonferroni). All
 those with an adjusted p of at most 0.05 are then listed. With many persons,
 departures too small to matter are found too: read their sizes.
+
+Items that have nothing in common fit any model, so the verdict then says
+that instead: if their correlations are no more than chance gives (p > 0.001)
+and imply a reliability below 0.5, or imply one below 0.25 in any case.
 
 A warning says when the answer is unreliable: for an R-hat above 1.05, a
 variational fit, a fit that did not converge, or fewer than 200 draws.

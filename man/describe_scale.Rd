@@ -23,6 +23,7 @@ describe_scale(x, ...)
   person_var = id,
   ndraws_use = NULL,
   draw_ids = NULL,
+  seed = NULL,
   ...
 )
 
@@ -32,6 +33,7 @@ describe_scale(x, ...)
   person_var = id,
   ndraws_use = NULL,
   draw_ids = NULL,
+  seed = NULL,
   ...
 )
 }
@@ -63,6 +65,9 @@ its own.}
 1,000, evenly spaced.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 }
 \value{
 A list of class \code{irtcheck_scale}, of tibbles. Scores count from 0.
@@ -88,7 +93,8 @@ estimates, the \code{item_mean} of the locations, and the shares of persons at
 the \code{floor} and the \code{ceiling} of the items that they answered.
 \item \code{scores}, if the total is sufficient: for each total \code{score} on all items
 its \code{theta} and \code{se}, and the \code{n} persons with complete responses who
-have it.
+have it. After \code{\link[=revise_scale]{revise_scale()}} has split an item, there is such a table
+for each \code{group}.
 \item \code{persons}: \code{person}, \code{theta}, \code{se} and \code{extreme}.
 \item \code{information}: the test's \code{information} and \code{se} along \code{theta}. For
 ratings it is that of an average person's ratings.

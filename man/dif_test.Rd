@@ -18,6 +18,7 @@ dif_test(x, by = NULL, ...)
   max_score = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -30,6 +31,7 @@ dif_test(x, by = NULL, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -42,6 +44,7 @@ dif_test(x, by = NULL, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -52,8 +55,10 @@ dif_test(x, by = NULL, ...)
 \item{by}{The covariates: names of columns of the data, or a vector or data
 frame with a value for each person, in their order. \code{NULL} takes all the
 covariates of an \code{\link[=irt_data]{irt_data()}}. A covariate is a factor, text or a number.
-Numbers with just two values are two groups; make other codes a factor. A
-bare vector is called \code{group}, or \code{value} if it is a number.}
+Numbers are groups if there are just two, or up to 50 whole ones under a
+name such as \code{country}, \code{school}, \code{grade} or \code{site_id}. Others are tested
+for a linear trend, so make other codes a factor; the result says which was
+done. A bare vector is called \code{group}, or \code{value} if it is a number.}
 
 \item{...}{Must be empty.}
 
@@ -73,6 +78,9 @@ whole number, or one for each item.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has

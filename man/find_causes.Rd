@@ -19,6 +19,7 @@ find_causes(x, by = NULL, alpha = 0.05, iterations = 1000, ...)
   max_score = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -33,6 +34,7 @@ find_causes(x, by = NULL, alpha = 0.05, iterations = 1000, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -47,6 +49,7 @@ find_causes(x, by = NULL, alpha = 0.05, iterations = 1000, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -79,6 +82,9 @@ whole number, or one for each item.}
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
 
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
 its own.}
@@ -105,7 +111,7 @@ largest set of items that fit together is the core, and is no cause.
    \code{kind} \tab means \tab \code{size} \tab major from \cr
    \code{reversed} \tab scored the wrong way round \tab slope against the rest \tab always \cr
    \code{weak}, \code{steep} \tab discriminates less, or more \tab the same \tab 0.65, 1.7 \cr
-   \code{shape} \tab guessing, or another curve \tab RMSD \tab 0.05 \cr
+   \code{shape} \tab guessing, or another curve \tab corrected RMSD \tab 0.05 \cr
    \code{dependent} \tab two items share more than the trait \tab excess Q3 \tab 0.2 \cr
    \code{dimension} \tab three or more do \tab correlation with the core \tab 0.82 down \cr
    \code{dif} \tab works differently by a covariate \tab logits \tab 0.43 \cr
@@ -116,12 +122,13 @@ largest set of items that fit together is the core, and is no cause.
 
 
 With many persons everything is significant, so read the \code{severity}. Its
-limits are conventions. Those for slopes are where Baker's (2001) low and
-very high discrimination begin, and an SD of 0.3 puts about a tenth of all
-items beyond them. Those for Q3 and RMSD follow Christensen et al. (2017) and
-Koehler et al. (2020). DIF of 0.43 logits is the ETS's "moderate" (Zwick
-2012). Below a correlation of 0.82, two traits share less than twice the
-variance that they do not. The last two limits are this package's own.
+limits are conventions. That for Q3 follows Christensen et al. (2017), and
+DIF of 0.43 logits is the ETS's "moderate" (Zwick 2012). The others are this
+package's own. A slope of 0.65 times the usual gives under half the usual
+information, one of 1.7 nearly three times as much, and an SD of 0.3 puts
+about a tenth of all items beyond those. The RMSD is the \code{rmsd_corrected} of
+\code{\link[=item_fit]{item_fit()}}. Below a correlation of 0.82, two traits share less than twice
+the variance that they do not.
 
 Where a model has a slope for each item, slopes are no fault, but a reversed
 item is still named. The correlation of a dimension is free of unreliability,
@@ -159,15 +166,8 @@ causes
 plot(causes)
 }
 \references{
-Baker, F. B. (2001). \emph{The basics of item response theory} (2nd
-ed.). ERIC.
-
-Christensen, K. B., Makransky, G., & Horton, M. (2017). Critical values for
-Yen's Q3. \emph{Applied Psychological Measurement, 41}, 178-194.
-
-Koehler, C., Robitzsch, A., & Hartig, J. (2020). A bias-corrected RMSD item
-fit statistic. \emph{Journal of Educational and Behavioral Statistics, 45},
-251-273.
+Christensen, K. B., Makransky, G., & Horton, M. (2017). Critical
+values for Yen's Q3. \emph{Applied Psychological Measurement, 41}, 178-194.
 
 Zwick, R. (2012). \emph{A review of ETS differential item functioning assessment
 procedures}. ETS Research Report 12-08.

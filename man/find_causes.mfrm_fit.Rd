@@ -12,6 +12,7 @@
   facet = "Rater",
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -37,6 +38,9 @@ given, over 30,000 ratings get fewer, down to 200, with a message.}
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
 
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
 \item{...}{Must be empty.}
 }
 \value{
@@ -50,6 +54,7 @@ adds the pairs of raters who agree too well.
 \details{
 \tabular{lll}{
    \code{kind} \tab \code{size} \tab major from \cr
+   \code{reversed} \tab correlation with the other raters \tab always \cr
    \code{central} \tab SD of the rater's scores over the model's \tab 0.8 down \cr
    \code{extreme} \tab the same \tab 1.25 \cr
    \code{halo} \tab excess correlation of a person's residuals \tab 0.2 \cr

@@ -94,9 +94,8 @@ show as misfit. So with free slopes, or routing, the checks carry a caution
 if a score test of skewness and kurtosis has p below 0.001. Conditional fits
 assume nothing of the abilities.
 
-Standard errors come from the cross products of the persons' gradients. They
-are somewhat too large unless persons far outnumber parameters, and \code{NA} if
-there are more parameters than persons, or more than 1,000.
+Standard errors come from the observed information. They are \code{NA} if the data
+do not determine the estimates, or there are more than 1,000 of those.
 }
 
 \section{Multistage and adaptive tests}{

@@ -11,7 +11,8 @@ fit_statistic(
   ndraws_use = NULL,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 }
 \arguments{
@@ -34,6 +35,9 @@ of a \code{brmsfit}'s data, and \code{item} or \code{person} for \code{\link[=ir
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 }
 \value{
 A tibble with the group, \code{draw}, \code{crit}, \code{crit_rep} and \code{crit_diff},

@@ -12,7 +12,8 @@ fit_statistic_pcm(
   ndraws_use = NULL,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 
 fit_statistic_rm(
@@ -22,7 +23,8 @@ fit_statistic_rm(
   ndraws_use = NULL,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 }
 \arguments{
@@ -45,6 +47,9 @@ of a \code{brmsfit}'s data, and \code{item} or \code{person} for \code{\link[=ir
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 }
 \value{
 As for \code{\link[=fit_statistic]{fit_statistic()}}. If dplyr is installed the rows are grouped

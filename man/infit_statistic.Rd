@@ -13,7 +13,8 @@ infit_statistic(
   outfit = FALSE,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 
 infit_post(infit_draws, ci = 0.84)
@@ -36,6 +37,9 @@ its own.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{infit_draws}{A result of \code{infit_statistic()}, or of \code{\link[=item_fit]{item_fit()}} with
 \code{summary = FALSE}, also after its rows were filtered.}

@@ -33,6 +33,11 @@ Wraps the posterior predictions of a model on long data, so that every check
 for a \code{brmsfit} can run on them. The arrays are checked once and never
 copied.
 }
+\details{
+The columns of \code{epred} must be in the order of \code{response}. Where the
+predictions do not follow the responses, a warning says so, and so does every
+check of them.
+}
 \examples{
 set.seed(1)
 rows <- expand.grid(person = 1:100, item = 1:5)

@@ -19,6 +19,7 @@ item_curves(x, groups = 8, by = NULL, ...)
   max_score = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -32,6 +33,7 @@ item_curves(x, groups = 8, by = NULL, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -45,6 +47,7 @@ item_curves(x, groups = 8, by = NULL, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -75,6 +78,9 @@ whole number, or one for each item.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has

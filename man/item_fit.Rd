@@ -19,6 +19,7 @@ item_fit(x, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -32,6 +33,7 @@ item_fit(x, ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -45,6 +47,7 @@ item_fit(x, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   model = NULL,
+  seed = NULL,
   ...
 )
 }
@@ -75,6 +78,9 @@ its own.}
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
 
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
 \item{iterations}{Whole number of bootstrap replicates; see also
 \link{large_samples}.}
 
@@ -99,9 +105,13 @@ number of items.
 the sum of the others (Kreiner 2011), and its mean in the replicates.
 With missing responses that sum counts as a share of its maximum.
 \item \code{rmsd}: the root mean squared distance between the observed and expected
-\code{\link[=item_curves]{item_curves()}}, as a share of the item's range.
+\code{\link[=item_curves]{item_curves()}}, as a share of the item's range. Chance alone makes it
+about 0.08 for a binary item and 200 persons, so no fixed limit applies.
 \item \code{p_shape}: the p-value of the curve's shape, which allows for the number
 of items.
+\item \code{rmsd_corrected}: \code{rmsd} without the sampling variance of the means of
+the groups, or 0 if that is the larger. It says how far a curve is off,
+once \code{p_shape} or \code{p_adj} has shown that it is.
 }
 
 With \code{summary = FALSE} the columns are \code{item}, \code{draw} and the four mean
@@ -129,7 +139,7 @@ the rank of the total score. Those of degree 2 to 4 are tested together,
 apart from degrees 0 and 1, which are the item's difficulty and slope.
 \code{\link[=item_curves]{item_curves()}} shows the curves.
 
-\code{rmsd} and \code{p_shape} need \code{method = "conditional"}, and are \code{NA} otherwise.
+The RMSDs and \code{p_shape} need \code{method = "conditional"}, or else are \code{NA}.
 For a routed design (see \code{\link[=fit_irt]{fit_irt()}}) gamma is \code{NA} too.
 }
 

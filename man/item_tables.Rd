@@ -16,7 +16,7 @@ names, so pass them as they are.
    eRm \tab \code{thresholds(fit)}, or its table \tab  \cr
    psychotools \tab \code{threshpar(fit)}, or its matrix \tab relative thresholds \cr
    mirt \tab \code{coef(fit, IRTpars = TRUE, simplify = TRUE)} \tab intercepts \cr
-   TAM \tab \code{fit$item_irt}, \code{fit$item} \tab \code{fit$xsi}, \code{tam.threshold()} \cr
+   TAM \tab \code{fit$item}, \code{fit$item_irt} \tab \code{fit$xsi}, \code{tam.threshold()} \cr
    ltm \tab \code{coef(fit)} \tab two factors, products \cr
 }
 
@@ -25,10 +25,20 @@ Where the names tell partial credit from graded thresholds, naming the other
 model is an error. Only the \code{lz()} family reads columns of unknown names, by
 position.
 
-Three tables have the same names as another convention, and would be misread:
-ltm's of \code{gpcm(IRT.param = FALSE)}, and psychotools's matrix of cumulative
-thresholds or of a model with slopes. The coefficients of an eRm fit are
-easinesses, and need their sign turned.
+Some tables have the same names as another convention, and would be misread:
+ltm's of \code{gpcm(IRT.param = FALSE)}, and psychotools's matrix of median or
+cumulative thresholds, or of a model with slopes. TAM's \code{item_irt} leaves out
+a 3PL's guessing and a nominal model's slopes, so prefer \code{fit$item}. The
+coefficients of an eRm fit are easinesses, and need their sign turned.
+
+mirt prints a graded model with slopes of 1 as it does a partial credit
+model. Without a \code{model}, \code{\link[=person_fit]{person_fit()}} takes the one that the responses
+favour, and says so. The \code{means} and \code{cov} of mirt's list are the prior of
+\code{"BM"}; for any other table that prior is standard normal.
+
+A table does not say how the responses were coded, and scores must count from
+0. Responses without any 0 get a warning if their lowest score is 1, and
+otherwise a message, unless all are at the top.
 }
 \section{Parameters that contradict the responses}{
 
@@ -40,7 +50,8 @@ items. \code{n} is the number who answered the item, among up to 600 evenly spac
 rows, and must be at least 20.
 
 This finds a wrong sign, order or convention in a sample of some hundreds. It
-is no test of fit: it misses smaller faults, such as graded thresholds read
-as partial credit ones.
+is no test of fit, and misses smaller faults. Another warning says when the
+responses are over a thousand times likelier if graded thresholds are read as
+partial credit ones, or the reverse.
 }
 

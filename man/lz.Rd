@@ -15,7 +15,8 @@ lz(
   Ability = NULL,
   Ability.PModel = "ML",
   mu = 0,
-  sigma = 1
+  sigma = 1,
+  seed = NULL
 )
 
 lzstar(
@@ -27,7 +28,8 @@ lzstar(
   Ability = NULL,
   Ability.PModel = "ML",
   mu = 0,
-  sigma = 1
+  sigma = 1,
+  seed = NULL
 )
 
 lzpoly(
@@ -40,7 +42,8 @@ lzpoly(
   Ability = NULL,
   Ability.PModel = "EAP",
   mu = 0,
-  sigma = 1
+  sigma = 1,
+  seed = NULL
 )
 }
 \arguments{
@@ -76,6 +79,9 @@ takes \code{"EB"}, another name for \code{"BM"}, and \code{"MI"}, which averages
 20 draws of the fitted item parameters (with \code{IP} given, it is \code{"BM"}).}
 
 \item{mu, sigma}{Numbers: the mean and standard deviation of the normal prior.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{Ncat}{Whole number of categories.}
 }

@@ -19,6 +19,7 @@ martin_lof_test(x, partition = "median", ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   model = NULL,
+  seed = NULL,
   ...
 )
 
@@ -33,6 +34,7 @@ martin_lof_test(x, partition = "median", ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -47,6 +49,7 @@ martin_lof_test(x, partition = "median", ...)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -82,6 +85,9 @@ result whatever the cores or workers.}
 
 \item{model}{String: the model to fit to responses, as in \code{\link[=fit_irt]{fit_irt()}}. \code{NULL}
 takes the Rasch or partial credit model, or a fit as it is.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has

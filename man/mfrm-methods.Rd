@@ -5,8 +5,6 @@
 \alias{mfrm-methods}
 \alias{logLik.irtcheck_mfrm}
 \alias{nobs.irtcheck_mfrm}
-\alias{AIC.irtcheck_mfrm}
-\alias{BIC.irtcheck_mfrm}
 \alias{coef.irtcheck_mfrm}
 \alias{as.data.frame.irtcheck_mfrm}
 \alias{fitted.irtcheck_mfrm}
@@ -20,10 +18,6 @@
 \method{logLik}{irtcheck_mfrm}(object, ...)
 
 \method{nobs}{irtcheck_mfrm}(object, ...)
-
-\method{AIC}{irtcheck_mfrm}(object, ..., k = 2)
-
-\method{BIC}{irtcheck_mfrm}(object, ...)
 
 \method{coef}{irtcheck_mfrm}(object, ...)
 
@@ -44,9 +38,7 @@
 \arguments{
 \item{object, x}{A result of \code{\link[=fit_mfrm]{fit_mfrm()}}.}
 
-\item{...}{Further fits for \code{AIC()} and \code{BIC()}; otherwise unused.}
-
-\item{k}{Number: the penalty per parameter.}
+\item{...}{Not used.}
 }
 \value{
 \itemize{
@@ -61,8 +53,8 @@ anchor.
 \item \code{plot()} and \code{autoplot()}: a ggplot of persons, levels and steps on their
 common scale (a Wright map).
 \item \code{logLik()}: the marginal or joint log-likelihood of the ratings that were
-not set aside. Compare only fits by the same method that set aside the same
-ratings. \code{nobs()} counts persons under MML and those ratings under JML.
+not set aside. \code{nobs()} counts persons under MML and those ratings under
+JML. See \link{information_criteria} for \code{AIC()} and \code{BIC()}.
 \item \code{coef()}: the levels' estimates, named \code{Facet:Level}.
 \item \code{as.data.frame()}: \code{Facet}, \code{Level}, \code{Estimate}, \code{SE} and \code{Extreme} of the
 persons and the levels.

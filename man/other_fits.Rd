@@ -34,7 +34,8 @@ first compared with the package's own probabilities or log-likelihood.
 
 The fit's own, if their log-likelihood is within 0.5 of the maximum. The
 statistics then agree with those of the same \code{\link[=fit_irt]{fit_irt()}} up to that
-difference. Rasch thresholds are centred at 0, which shifts the abilities.
+difference. Rasch thresholds are centred at 0, which shifts the abilities,
+and a scale on which high scores mean a low ability is turned round.
 
 A fit can end further off, because it stopped a little early or approximates
 the likelihood, as \code{glmer()} does in short tests and TAM and ltm do in long
@@ -50,9 +51,9 @@ asymptotes, whether or not the fit had one.
 
 Weights, groups, person covariates, several dimensions, a distribution of
 ability other than the normal, links other than the logit, fixed or tied
-parameters (as in the LLTM), a mix of item models, priors that move the
-estimates, and a fit that stopped far from its maximum. For these, check the
-responses themselves, or fit the model with brms.
+parameters (as in the LLTM), a mix of item models, priors or bounds that move
+the estimates, and a fit that stopped far from its maximum. For these, check
+the responses themselves, or fit the model with brms.
 
 \code{\link[=person_fit]{person_fit()}} refits nothing, and takes more of mirt: mixed item types, the
 4PL, constraints, priors, weights and \code{itemdesign}. It keeps mirt's scale.

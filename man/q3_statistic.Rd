@@ -19,6 +19,7 @@ q3_statistic(model, ..., fit)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -32,6 +33,7 @@ q3_statistic(model, ..., fit)
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -44,6 +46,7 @@ q3_statistic(model, ..., fit)
   max_score = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 }
@@ -77,6 +80,9 @@ with an extreme total or a single response are then left out.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{iterations}{Whole number of bootstrap replicates; see also
 \link{large_samples}.}

@@ -17,6 +17,7 @@
   iterations = 0,
   cores = getOption("mc.cores", 1),
   future = FALSE,
+  seed = NULL,
   ...
 )
 
@@ -49,6 +50,9 @@ Q3 is \code{NA} below 3 persons, or if a level's residuals do not vary.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{...}{Must be empty.}
 

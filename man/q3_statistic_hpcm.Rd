@@ -14,7 +14,8 @@ q3_statistic_hpcm(
   summary = TRUE,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 
 infit_statistic_hpcm(
@@ -25,7 +26,8 @@ infit_statistic_hpcm(
   outfit = FALSE,
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 }
 \arguments{
@@ -60,6 +62,9 @@ with an extreme total or a single response are then left out.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{outfit}{\code{TRUE} to add the columns \code{outfit} and \code{outfit_rep}.}
 }

@@ -10,7 +10,8 @@ rater_effects(
   by = NULL,
   iterations = 1000,
   cores = getOption("mc.cores", 1),
-  future = FALSE
+  future = FALSE,
+  seed = NULL
 )
 }
 \arguments{
@@ -31,6 +32,9 @@ given, over 30,000 ratings get fewer, down to 200, with a message.}
 \item{future}{\code{TRUE} to spread the draws or replicates over the workers of
 the current \code{\link[future:plan]{future::plan()}}; see \link{execution}. \code{\link[=set.seed]{set.seed()}} fixes the
 result whatever the cores or workers.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 }
 \value{
 A tibble of class \code{irtcheck_rater_effects}, with a row for each level
@@ -53,6 +57,7 @@ with halo both have a low infit.
    \code{halo} \tab rates a person's criteria alike \tab excess correlation \tab 0 \cr
    \code{erratic} \tab disagrees with the others \tab infit over the model's \tab 1 \cr
    \code{bias} \tab is harsher, or milder, on \code{with} \tab logits harsher \tab 0 \cr
+   \code{reversed} \tab uses the scale backwards \tab correlation with the others \tab  \cr
 }
 
 
@@ -60,6 +65,10 @@ Severity is never flagged, since the model allows for it. The correlation is
 that of the residuals which the rater gave one person.
 }
 \section{How effects are told apart}{
+
+A rater is \code{reversed} if their scores correlate clearly below 0 with those
+that others gave the same persons. Only such raters have that row. Their
+scores are mirrored for all other tests.
 
 Each statistic is set against ratings that are simulated given the persons'
 totals, and refitted by one Newton step. \code{p_adj} allows for all raters and

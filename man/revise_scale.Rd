@@ -25,7 +25,8 @@ dimension, into one item instead.}
 \item{by}{The covariates, as in \code{\link[=dif_test]{dif_test()}}, if the data do not hold them.}
 
 \item{...}{How to read \code{x}: \code{model}, \code{id} and \code{max_score} for responses, or
-\code{item_var} and \code{person_var} for a \code{brmsfit}.}
+\code{item_var} and \code{person_var} for a \code{brmsfit}. Other arguments of
+\code{\link[=find_causes]{find_causes()}}, such as \code{seed}, go to it.}
 }
 \value{
 A list of class \code{irtcheck_revision}:
@@ -38,7 +39,10 @@ them, and by default fits the model that the revision ended with.
 \code{n_persons}; \code{reliability_before} and \code{reliability_after} (the person
 separation index of \code{\link[=describe_scale]{describe_scale()}}); and how far persons' WL measures
 move: their \code{correlation} with those before, and their \code{mean_shift},
-which is the mean absolute change in SDs.
+which is the mean absolute change in SDs. \code{marginal_before} and
+\code{marginal_after} are the marginal reliability, which \code{print()} shows: the
+separation index of a short scale is far lower, and can be negative. An
+item that was split counts once.
 \item \code{set_aside}: the labels of the persons who were.
 }
 }

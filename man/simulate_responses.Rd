@@ -27,7 +27,8 @@ simulate_responses(
   testlet_sd = 1,
   dif_items = NULL,
   dif = 0.8,
-  impact = 0
+  impact = 0,
+  seed = NULL
 )
 }
 \arguments{
@@ -58,6 +59,9 @@ in both.}
 \item{testlets}{The same, but the sets need not hold every item.}
 
 \item{testlet_sd, dif, impact}{Numbers, in logits.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 }
 \value{
 A tibble. The wide one has a row per person and the integer columns

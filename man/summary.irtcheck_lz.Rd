@@ -21,6 +21,7 @@
   Breps = 1000,
   CIlvl = 0.95,
   UDlvl = NA,
+  seed = NULL,
   ...
 )
 
@@ -66,6 +67,9 @@ simulate and score with; \code{NULL} takes those of the result.}
 of the cutoff's interval.}
 
 \item{UDlvl}{A number to use as the cutoff, or \code{NA}.}
+
+\item{seed}{Whole number that fixes the result, and leaves R's own random
+numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{...}{For \code{plot()} and \code{autoplot()}, the arguments of \code{summary()}.}
 

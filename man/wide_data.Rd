@@ -21,8 +21,8 @@ score it by a key, reverse items or declare missing codes, pass it through
 A column may hold integers, doubles, logicals, digits in text or in a factor,
 an ordered factor of words (its first level scores 0, and a message shows the
 scores), or haven's labelled values, whose user-defined missing codes count
-as missing. Empty text is missing. A warning names a label such as "refused"
-or "don't know" that got a score.
+as missing. Empty text is missing. Among numeric items, a column of Yes and
+No that is named like them scores 1 and 0.
 }
 
 \section{Columns that are not items}{
@@ -30,7 +30,8 @@ or "don't know" that got a score.
 A message names these, and \code{irt_data(items = )} overrules it.\tabular{ll}{
    column \tab becomes \cr
    the one text column of distinct values \tab the person labels \cr
-   many values, named \code{id}, \code{person}, \code{student} or the like \tab the same \cr
+   many values, named \code{id}, \code{record_id}, \code{person} or the like \tab the same \cr
+   a survey tool's own, such as \code{consent} or \code{Finished} \tab left out \cr
    up to 20 words and no number, among numeric items \tab a covariate \cr
    a usual covariate's name \tab a covariate \cr
    the sum or mean of other columns \tab left out \cr
@@ -44,6 +45,11 @@ The usual names, in any letter case, are \code{age}, \code{sex}, \code{gender}, 
 before a word. Totals of subscales are found too, also with reversed items,
 if the table has clearly more complete rows than columns. Without a column of
 labels, row names are the labels, or else row numbers.
+
+A covariate of few whole values is a set of groups if its name is that of a
+grouping, such as \code{country} or \code{school}. Other numbers are tested as a trend,
+and every result says which it was. To choose, make the column a factor, or
+rename it. Groups whose names differ only in letter case are one.
 }
 
 \section{What is changed, with a message}{
@@ -56,15 +62,34 @@ that nobody chose gets probability 0.
 }
 
 Where item parameters are given, they fix the items and their range, so
-nothing is shifted and no item is dropped. \code{\link[=lz]{lz()}}, \code{\link[=RMdimMartinLof]{RMdimMartinLof()}} and
-their relatives never shift either.
+nothing is shifted and no item is dropped; responses without any 0 get a
+warning. \code{\link[=lz]{lz()}}, \code{\link[=RMdimMartinLof]{RMdimMartinLof()}} and their relatives never shift either.
+}
+
+\section{What is doubted}{
+
+These may be right, so they get a warning with the cure, which
+\code{\link[=check_irt]{check_irt()}} repeats beside its verdict:
+\itemize{
+\item a label such as "refused" or "don't know" that got a score;
+\item a value at one end of the scale, such as 0 beside 1 to 5, if by their other
+answers those who gave it are not at that end. It takes at least three such
+persons, so list the codes that you know in \code{irt_data(missing_codes = )};
+\item high values that only a few rows hold, but in many items;
+\item more equal rows than chance gives. A few scattered copies cannot be told
+from chance in a short test;
+\item a column that copies another, also mirrored or recoded;
+\item an item whose scores go in steps of 2 or more, as points for a right answer
+do.
+}
 }
 
 \section{What is refused}{
 
 These are ambiguous, and get an error naming the column, row and value:
 \itemize{
-\item a fraction or a negative score;
+\item a negative score, or a fraction (for half points or tenths, the error gives
+the code that makes them whole);
 \item words among the numbers of a column, or in place of the items' scores;
 \item an ordered factor that lacks a level of the others, and so would score its
 later levels too low;
@@ -76,9 +101,7 @@ as with 9 on a scale of 1 to 7;
 number.
 }
 
-\code{max_score} declares the true range, and so lifts the last three. A code that
-adjoins the scale, such as 8 after 1 to 7, cannot be told from a score: list
-it in \code{irt_data(missing_codes = )}.
+\code{max_score} declares the true range, and so lifts the last three.
 }
 
 \section{Tables that were misread}{

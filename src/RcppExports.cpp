@@ -221,14 +221,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_marginal_information
-Rcpp::NumericMatrix cpp_marginal_information(SEXP scores, const Rcpp::List& items, const Rcpp::List& options);
-RcppExport SEXP _irtcheck_cpp_marginal_information(SEXP scoresSEXP, SEXP itemsSEXP, SEXP optionsSEXP) {
+Rcpp::NumericMatrix cpp_marginal_information(SEXP scores, const Rcpp::List& items, const Rcpp::List& options, bool observed);
+RcppExport SEXP _irtcheck_cpp_marginal_information(SEXP scoresSEXP, SEXP itemsSEXP, SEXP optionsSEXP, SEXP observedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type items(itemsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_marginal_information(scores, items, options));
+    Rcpp::traits::input_parameter< bool >::type observed(observedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_marginal_information(scores, items, options, observed));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -473,7 +474,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_shared_pairs", (DL_FUNC) &_irtcheck_cpp_shared_pairs, 1},
     {"_irtcheck_cpp_uniforms", (DL_FUNC) &_irtcheck_cpp_uniforms, 4},
     {"_irtcheck_cpp_fit_marginal", (DL_FUNC) &_irtcheck_cpp_fit_marginal, 3},
-    {"_irtcheck_cpp_marginal_information", (DL_FUNC) &_irtcheck_cpp_marginal_information, 3},
+    {"_irtcheck_cpp_marginal_information", (DL_FUNC) &_irtcheck_cpp_marginal_information, 4},
     {"_irtcheck_cpp_test_information", (DL_FUNC) &_irtcheck_cpp_test_information, 2},
     {"_irtcheck_cpp_log_likelihood_at", (DL_FUNC) &_irtcheck_cpp_log_likelihood_at, 4},
     {"_irtcheck_cpp_draw_abilities", (DL_FUNC) &_irtcheck_cpp_draw_abilities, 5},

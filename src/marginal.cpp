@@ -99,11 +99,12 @@ Rcpp::List cpp_fit_marginal(SEXP scores, const Rcpp::List& start,
       Rcpp::Named("converged") = fit.converged);
 }
 
-// Only the lower triangle is filled.
+// The `observed` information, or else the products of the gradients.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_marginal_information(SEXP scores,
                                              const Rcpp::List& items,
-                                             const Rcpp::List& options) {
+                                             const Rcpp::List& options,
+                                             bool observed) {
   const irt::ItemSet fitted = irt::as_items(items);
   const irt::Scores given = irt::as_scores(scores, fitted);
   const irt::MarginalOptions how = as_options(options);
@@ -111,7 +112,8 @@ Rcpp::NumericMatrix cpp_marginal_information(SEXP scores,
   Rcpp::NumericMatrix information(size, size);
   arma::mat out = irt::writable(information);
   irt::run_interruptibly([&](const irt::Cancellation& stop) {
-    irt::add_information(given, fitted, how, stop, out);
+    out = observed ? irt::observed_information(given, fitted, how, stop)
+                   : irt::gradient_products(given, fitted, how, stop);
   });
   return information;
 }

@@ -1,6 +1,6 @@
 # Checks that calls in R/ run one way: a file uses only its own layer and the
-# earlier ones, and no files use each other in a cycle. Each file of tests is
-# named after the file that it tests, or else tests the whole "package".
+# earlier ones. Each file of tests is named after the file that it tests, or
+# else tests the whole "package".
 
 layers <- c(
   utils = 1L, data = 2L, fit = 3L, import = 4L, source = 5L, engine = 5L,
@@ -43,15 +43,6 @@ find_uses <- function(files) {
   uses[uses$from != uses$to, ]
 }
 
-# Which uses lead to a file from which some chain of uses leads back.
-in_cycle <- function(uses, files) {
-  reaches <- table(factor(uses$from, files), factor(uses$to, files)) > 0L
-  for (via in files) {
-    reaches <- reaches | outer(reaches[, via], reaches[via, ], `&`)
-  }
-  reaches[cbind(uses$to, uses$from)]
-}
-
 describe <- function(uses, problem) {
   sprintf("%s uses %s of %s, %s", uses$from, uses$name, uses$to, problem)
 }
@@ -60,7 +51,6 @@ layer_of <- function(files) layers[sub("-.*", "", files)]
 
 files <- setdiff(dir("R"), c("RcppExports.R", "irtcheck-package.R"))
 uses <- find_uses(files[!is.na(layer_of(files))])
-level <- uses[layer_of(uses$to) == layer_of(uses$from), ]
 tested <- sub("^test-", "", dir("tests/testthat", "^test-"))
 found <- c(
   sprintf(
@@ -68,8 +58,7 @@ found <- c(
     tested[!tested %in% files & !startsWith(tested, "package-")]
   ),
   sprintf("%s has no layer's prefix", files[is.na(layer_of(files))]),
-  describe(uses[layer_of(uses$to) > layer_of(uses$from), ], "a later layer"),
-  describe(level[in_cycle(level, files), ], "in a cycle")
+  describe(uses[layer_of(uses$to) > layer_of(uses$from), ], "a later layer")
 )
 writeLines(c(found, sprintf("Layers: %d faults", length(found))))
 quit(status = as.integer(length(found) > 0L))

@@ -28,3 +28,41 @@ expect_refused <- function(code, pattern) {
     class = "irtcheck_error"
   )
 }
+
+# Items scored 1 to 5.
+likert_survey <- function(n = 400L, n_items = 8L, seed = 1L) {
+  withr::local_seed(seed)
+  data <- simulate_responses(n, n_items, 5L)
+  stats::setNames(
+    as.data.frame(unname(as.matrix(data)) + 1L), paste0("q", seq_len(n_items))
+  )
+}
+
+# The warnings or messages of `code`, each on one line.
+said <- function(code, class = "warning") {
+  heard <- character()
+  hear <- function(condition) {
+    text <- gsub("\\s+", " ", conditionMessage(condition))
+    if (inherits(condition, class)) heard <<- c(heard, text)
+    tryInvokeRestart("muffleWarning")
+    tryInvokeRestart("muffleMessage")
+  }
+  withCallingHandlers(code, warning = hear, message = hear)
+  heard
+}
+
+# What becomes of `data` if the user runs the first code in the `advice`.
+follow <- function(advice, data) {
+  advice <- gsub("\\s+", " ", advice)
+  code <- regmatches(advice, regexpr("`(subset[(])?data[,[][^`]*", advice))
+  code <- substring(code, 2L)
+  result <- eval(str2expression(code))
+  if (grepl("<-", code, fixed = TRUE)) data else result
+}
+
+# For made-up data that the reader is right to doubt.
+undoubted <- function(code) {
+  suppressWarnings(code, classes = "irtcheck_data_warning")
+}
+
+made_up_draws <- function(...) undoubted(irt_draws(...))

@@ -118,7 +118,7 @@ source_of <- function(fit, item = "item", person = "id") {
 
 # The same model as arrays, all computed by brms.
 arrays_of <- function(fit, item = "item", person = "id", yrep = NULL, ...) {
-  irt_draws(
+  made_up_draws(
     brms::posterior_epred(fit), yrep,
     response = c(suppressMessages(brms::standata(fit))$Y),
     person = fit$data[[person]], item = fit$data[[item]], ...
@@ -136,7 +136,7 @@ random_epred <- function(data, n_draws = 6, sd = 1, seed = 1) {
 }
 
 random_arrays <- function(data = long_data(), ..., yrep = NULL) {
-  irt_draws(random_epred(data, ...), yrep, data$y, data$id, data$item)
+  made_up_draws(random_epred(data, ...), yrep, data$y, data$id, data$item)
 }
 
 # The engine's own account of each row: draws x rows matrices.
@@ -189,7 +189,7 @@ arrays_of_wide <- function(fit, items = fit$formula$responses) {
   for (one in each) {
     epred[, rows$item == one$rows$item[1L], seq_len(dim(one$p)[3L])] <- one$p
   }
-  irt_draws(epred, NULL, rows$y, rows$id, rows$item)
+  made_up_draws(epred, NULL, rows$y, rows$id, rows$item)
 }
 
 expect_wide_fit_matches <- function(fit, kind = "parameters", ...) {

@@ -109,11 +109,11 @@ two_response_fit <- function(data = withr::with_seed(1, simulate_symptoms(40)),
 oracle_parts <- function(epred, data, response = data$response) {
   above <- epred[, , -1, drop = FALSE]
   list(
-    hurdle = irt_draws(
+    hurdle = made_up_draws(
       matrix(1 - epred[, , 1], nrow(epred)),
       response = response > 0, person = data$id, item = data$item
     ),
-    pcm = irt_draws(
+    pcm = made_up_draws(
       above / c(rowSums(above, dims = 2)),
       response = replace(response, response %in% 0, NA),
       person = data$id, item = data$item
@@ -128,11 +128,11 @@ oracle_two_responses <- function(fit, gate = "nonzero", severity = "response") {
   positive <- data$nonzero == 1
   p <- brms::posterior_epred(fit, resp = gate)
   list(
-    hurdle = irt_draws(
+    hurdle = made_up_draws(
       if (all(scores[[1]] == positive)) p else 1 - p,
       response = positive, person = data$id, item = data$item
     ),
-    pcm = irt_draws(
+    pcm = made_up_draws(
       brms::posterior_epred(fit, resp = severity),
       response = c(scores[[2]]),
       person = data$id[positive], item = data$item[positive]

@@ -15,7 +15,7 @@ fit_as_arrays <- function(fit) {
   scores <- fit$responses$scores
   weights <- exp(fit$log_weights)
   p <- (weights / rowSums(weights))[c(col(scores)), ]
-  irt_draws(
+  made_up_draws(
     array(p, c(1L, dim(p))), NULL, c(scores), c(row(scores)), c(col(scores)),
     lowest = 0
   )

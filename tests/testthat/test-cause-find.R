@@ -158,7 +158,7 @@ test_that("a seed fixes the result on any number of cores", {
 })
 
 test_that("what cannot be tested is not passed", {
-  expect_match(printed(causes_of(planted(200, 2))), "^There are too few items")
+  expect_match(printed(causes_of(planted(200, 2))), "There are too few items")
   expect_match(
     printed(causes_of(planted(200), iterations = 10)), "too few replicates"
   )

@@ -19,3 +19,11 @@ test_that("an item is mirrored within the scale, in the user's coding", {
   expect_identical(mirror_items(mirrored, "a")$scores, responses$scores)
   expect_length(mirror_items(mirrored, "a")$reversed, 0L)
 })
+
+test_that("the test of reversal keeps to alpha", {
+  withr::local_seed(1L)
+  scores <- as.matrix(simulate_responses(150, 6, reversed_items = 2))
+  p <- find_reversed(scores, alpha = 1)[["item2"]]
+  expect_named(find_reversed(scores, alpha = 11 * p), "item2")
+  expect_length(find_reversed(scores, alpha = 9 * p), 0L)
+})

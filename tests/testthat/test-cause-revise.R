@@ -101,3 +101,30 @@ test_that("what cannot be revised is refused with its cure", {
   ratings <- fit_mfrm(as_long(small_survey()), "id", "item", "resp")
   expect_refused(revise_scale(ratings), "Ratings cannot be revised")
 })
+
+test_that("a split item counts once, and each group has its own score table", {
+  data <- planted(600, 6, 2, dif_items = 3, dif = 1.5)
+  revision <- silently(revise_scale(data, cause_row("dif", "item3", "group")))
+  expect_identical(revision$comparison$n_items, 6L)
+  scale <- describe_scale(revision$scales$main)
+  expect_match(printed(scale), "6 items")
+  tables <- split(scale$scores, scale$scores$group)
+  expect_length(tables, 2L)
+  for (group in names(tables)) {
+    expect_equal(tables[[group]]$score, 0:6)
+    own <- data$group == group
+    totals <- unname(rowSums(data[own, 1:6]))
+    expect_equal(tables[[group]]$theta[totals + 1L], scale$persons$theta[own])
+  }
+})
+
+test_that("a revision prints the marginal reliability, by its name", {
+  data <- planted(500, 5, 2)
+  revision <- silently(revise_scale(data, cause_row("weak", "item1")))
+  marginal <- describe_scale(data[-1L])$reliability$marginal
+  expect_equal(revision$comparison$marginal_after, marginal)
+  expect_lt(revision$comparison$reliability_after, marginal - 0.1)
+  expect_match(
+    printed(revision), sprintf("marginal reliability of %.2f", marginal)
+  )
+})

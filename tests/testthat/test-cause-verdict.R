@@ -7,7 +7,7 @@ test_that("a check leads with its verdict, and ties symptoms to causes", {
   findings <- check$findings
   expect_identical(findings$cause[findings$unit == "item2 : item7"], 2L)
   expect_identical(findings$cause[findings$unit == "item4"], 1L)
-  expect_false(anyNA(findings$cause))
+  expect_false(any(grepl("item[247]\\b", findings$unit[is.na(findings$cause)])))
   expect_identical(check$items$cause, c(NA, 2L, NA, 1L, NA, NA, 2L, NA, NA, NA))
 
   symptoms <- check_irt(responses, iterations = 200, seed = 1, causes = FALSE)
@@ -15,21 +15,6 @@ test_that("a check leads with its verdict, and ties symptoms to causes", {
   expect_identical(symptoms$findings$finding, findings$finding)
   expect_true(all(is.na(symptoms$findings$cause)))
   expect_match(symptoms$verdict, paste(nrow(findings), "signs of misfit"))
-})
-
-test_that("a finding is left open where the search did not settle", {
-  causes <- no_causes()
-  causes[1L, c("kind", "severity")] <- list("weak", "minor")
-  causes$members <- list("a")
-  findings <- new_findings(
-    c("item fit", "item fit", "DIF", "person fit"), c("a", "b", "a", "7"),
-    1, 0.01, 3, ""
-  )
-  tied <- function(status) {
-    explaining_causes(findings, new_causes(causes, status = status))
-  }
-  expect_identical(tied("settled"), c(1L, 1L, NA, NA))
-  expect_identical(tied("partial"), c(1L, NA, NA, NA))
 })
 
 test_that("the recorded seed repeats a check, however it was seeded", {
@@ -41,4 +26,42 @@ test_that("the recorded seed repeats a check, however it was seeded", {
   later <- check()
   expect_identical(check(seed = later$about$seed, cores = 2), later)
   expect_identical(check(seed = 2024), fresh)
+})
+
+test_that("the verdict on noise is that the items have nothing in common", {
+  for (seed in 1:3) {
+    withr::local_seed(seed)
+    noise <- matrix(sample(0:4, 4000L, TRUE), 400L)
+    text <- printed(silently(check_irt(noise, iterations = 100)))
+    expect_match(text, "^The items have nothing in common")
+    expect_no_match(text, "Nothing was found")
+  }
+  weak <- planted(400, 10, 2, slopes = 0.6)
+  expect_no_match(
+    printed(silently(check_irt(weak, iterations = 100))), "nothing in common"
+  )
+})
+
+test_that("a symptom goes only with a cause that shares an item with it", {
+  findings <- tibble::tibble(
+    check = c("item fit", "local dependence", "item fit"),
+    members = list("item1", c("item1", "item2"), "item9"), covariate = NA
+  )
+  causes <- causes_of(planted(dependent_items = 1:2))
+  expect_identical(causes$items, "item1, item2")
+  expect_identical(matching_causes(findings, causes), c(1L, 1L, NA))
+})
+
+test_that("nothing is said of how draws would fit without their faults", {
+  text <- printed(silently(check_irt(irt_example_fit(), seed = 1)))
+  expect_match(text, "do not fit")
+  expect_no_match(text, "the rest fits|found no more|explains all")
+})
+
+test_that("a table with a flag never stands beside 'Nothing was found'", {
+  check <- silently(check_irt(planted(seed = 2), iterations = 200, seed = 1))
+  expect_match(printed(check), "^Nothing was found")
+  check$items$p_adj[3L] <- 0.04
+  expect_match(printed(check), "^No misfit was established.*flag for item fit")
+  expect_no_match(printed(check), "Nothing was found for:[^.]*item fit")
 })

@@ -67,3 +67,21 @@ test_that("covariates keep their meaning", {
   ))
   expect_message(irt_data(table, 1:6, age, missing_codes = 9), "only to items")
 })
+
+test_that("the bookkeeping of an export is no item", {
+  survey <- likert_survey(300L)
+  export <- cbind(
+    record_id = 1:300, consent = rep(1:0, c(297, 3)),
+    Finished = rep(1:0, c(280, 20)), survey
+  )
+  heard <- said(data <- irt_data(export), "message")
+  expect_match(heard, "consent", all = FALSE)
+  expect_identical(colnames(data$scores), names(survey))
+  expect_identical(data$persons, 1:300)
+})
+
+test_that("Yes and No among numeric items are items", {
+  survey <- small_survey()
+  worded <- transform(survey, q3 = ifelse(q3 > 1L, "Yes", "No"))
+  expect_scores(read_quietly(worded), transform(survey, q3 = (q3 > 1L) + 0L))
+})

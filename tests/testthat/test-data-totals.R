@@ -19,7 +19,7 @@ test_that("sums and means are found, also of subscales and with gaps", {
 test_that("an item that equals a sum by chance stays an item", {
   binary <- cbind(a = c(1L, 0L, 0L), b = c(0L, 1L, 0L), c = c(1L, 1L, 0L))
   for (table in list(binary, binary[rep(1:3, 40L), ])) {
-    expect_silent(expect_scores(irt_data(table), table))
+    expect_silent(expect_scores(undoubted(irt_data(table)), table))
   }
   withr::local_seed(1L)
   found <- replicate(300L, {

@@ -39,7 +39,7 @@ test_that("BLAS's cross product agrees with the tiles, whatever the cores", {
   y <- rbinom(nrow(rows), 1L, 0.5)
   epred[3L, rows$item == 2L] <- 0.3
   y[rows$item == 2L] <- 1L
-  draws <- irt_draws(epred, NULL, y, rows$id, rows$item)
+  draws <- undoubted(irt_draws(epred, NULL, y, rows$id, rows$item))
   expect_true(anyNA(q3_by(draws, TRUE)$q3$q3))
   for (method in c("theta", "conditional")) {
     blas <- q3_by(draws, TRUE, method)
@@ -49,7 +49,7 @@ test_that("BLAS's cross product agrees with the tiles, whatever the cores", {
     expect_identical(q3_by(draws, TRUE, method, cores = 2), blas)
   }
   y[1L] <- NA
-  gaps <- irt_draws(epred, NULL, y, rows$id, rows$item)
+  gaps <- undoubted(irt_draws(epred, NULL, y, rows$id, rows$item))
   expect_identical(q3_by(gaps, TRUE), q3_by(gaps, FALSE))
 })
 

@@ -90,7 +90,9 @@ test_that("data without finite estimates name the items at fault", {
   nested[rowSums(scores[, 3:4]) > 0, 1:2] <- 1L
   refused(nested, 'point on "I3" and "I4"')
   refused(nested[, 4:1], 'point on "I4" and "I3"')
-  refused(cbind(odd = scores[-1, 2], 2L * scores[-1, -2]), 'of "odd"')
+  undoubted(
+    refused(cbind(odd = scores[-1, 2], 2L * scores[-1, -2]), 'of "odd"')
+  )
 })
 
 test_that("the rating scale model is psychotools's", {
@@ -115,4 +117,14 @@ test_that("a rating scale item keeps a category that nobody chose", {
   steps <- unname(fit$thresholds - rowMeans(fit$thresholds))
   expect_equal(steps, steps[rep(1L, 4), ])
   expect_equal(fit$log_lik, unname(oracle_conditional_log_lik(fit)))
+})
+
+test_that("the advice on responses that run one way can be followed", {
+  withr::local_seed(1L)
+  guttman <- 1L * outer(sample(0:6, 140L, TRUE), 1:6, ">=")
+  expect_refused(fit_irt(guttman), "perfect Guttman order")
+  data <- as.data.frame(as.matrix(simulate_responses(200, 5)))
+  data[c("hard", "harder")] <- (rowSums(data) == 5L) * rbinom(400, 1, 0.5)
+  advice <- conditionMessage(expect_error(fit_irt(data), "ill-conditioned"))
+  expect_identical(ncol(fit_irt(follow(advice, data))$responses$scores), 5L)
 })

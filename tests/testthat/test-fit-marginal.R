@@ -15,6 +15,16 @@ oracle_gradients <- function(scores, table, model, columns = names(table)) {
   }, cells$row, as.character(cells$column))
 }
 
+# From the curvature of the plain-R likelihood.
+oracle_errors <- function(scores, table, model, free) {
+  curvature <- optimHess(unlist(table[free], use.names = FALSE), function(x) {
+    table[free] <- matrix(x, nrow(table))
+    nodes <- seq(-6, 6, by = 0.4)
+    -sum(oracle_marginal(scores, oracle_test(table, model), nodes))
+  })
+  sqrt(diag(solve(curvature)))
+}
+
 test_that("each model is at the top of the plain-R likelihood", {
   withr::local_seed(1)
   for (model in c("1pl", "2pl", "gpcm", "grm")) {
@@ -34,7 +44,7 @@ test_that("each model is at the top of the plain-R likelihood", {
     expect_identical(attr(logLik(fit), "df"), ncol(gradients))
     expect_equal(
       unlist(coef(fit)[paste0("se_", free)], use.names = FALSE),
-      sqrt(diag(solve(crossprod(gradients)))),
+      oracle_errors(scores, table, model, free),
       tolerance = 1e-3
     )
   }
@@ -110,7 +120,7 @@ test_that("items whose estimates run away are named", {
   withr::local_seed(7)
   scores <- simulate_from_table(300, random_item_table(8, "2pl"), "2pl")
   expect_warning(
-    fit <- fit_irt(cbind(scores, twin = scores[, 4]), "2pl"),
+    fit <- undoubted(fit_irt(cbind(scores, twin = scores[, 4]), "2pl")),
     "i4.*twin.*run away",
     class = "irtcheck_runaway_warning"
   )

@@ -14,7 +14,7 @@ test_that("eRm's fits give the statistics of our own", {
 test_that("a rating scale fit is checked as one, in every check", {
   rated[, 1L] <- c(0L, 0L, 3L, 3L)[rated[, 1L] + 1L]
   theirs <- eRm::RSM(rated)
-  ours <- fit_irt(rated, "rsm")
+  ours <- undoubted(fit_irt(rated, "rsm"))
   same <- function(check) {
     run <- function(x) withr::with_seed(1, silently(check(x)))
     expected <- run(ours)

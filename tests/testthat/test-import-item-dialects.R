@@ -65,10 +65,10 @@ test_that("tables that would be misread are refused", {
   refused(cbind(Location = erm[, 1L], erm[, -1L] - erm[, 1L]), "not the means")
   refused(named(b - rowMeans(b), "C1", "C2", "C3"), "average 0")
   refused(named(cbind(b, 1), paste0("Cat", 1:3), "a"), "Thurstonian")
-  refused(cbind(xsi = b[, 1L], se.xsi = 0.1), "item_irt")
+  refused(cbind(xsi = b[, 1L], se.xsi = 0.1), "fit[$]item")
   refused(transform(tam_item, B.Cat2.Dim1 = a), "nominal")
   refused(cbind(tam_item, B.Cat1.Dim2 = 0), "more than one dimension")
-  refused(cbind(tam_item, guess = 0.2), "match no table")
+  refused(cbind(tam_item, slip = 0.2), "match no table")
   refused(cbind(a1 = a, d1 = 1, d2 = 0, d3 = -1), "IRTpars")
   expect_error(read_steps(cbind(a, b = 0, g = 0, u = 1)), "these items need")
   expect_error(read_binary(cbind(a, b[, 1:2])), "these items need")
@@ -120,5 +120,54 @@ test_that("the tables of mirt, TAM and ltm give our own estimates", {
   agree(
     binary, "2pl", tam$item, tam$item_irt, from_mirt(binary, "2PL"),
     coef(ltm::ltm(binary ~ z1, IRT.param = FALSE), prob = TRUE)
+  )
+})
+
+as_mirt <- function(table, mean = 0, variance = 1) {
+  structure(
+    list(items = as.matrix(table), means = mean, cov = matrix(variance)),
+    class = c("mirt_list", "list")
+  )
+}
+
+test_that("a table with slopes of 1 is graded if the responses show it", {
+  withr::local_seed(1L)
+  table <- data.frame(a = 1, b1 = -1.5, b2 = 1:6 / 10, b3 = 1.5)
+  scores <- simulate_from_table(500, table, "grm")
+  heard <- said(read <- person_fit(scores, items = as_mirt(table)), "message")
+  expect_match(heard, "as graded")
+  expect_equal(read$lz, person_fit(scores, items = table, model = "grm")$lz)
+  heard <- said(person_fit(scores, items = table))
+  expect_match(heard, "cumulative", all = FALSE)
+})
+
+test_that("a table's population is the prior of a Bayes modal ability", {
+  table <- cbind(a = 1, b = seq(-1, 1, length.out = 5))
+  scores <- rbind(c(1, 1, 1, 1, 0), c(1, 0, 0, 0, 0))
+  read <- person_fit(
+    scores, items = as_mirt(table, 0.5, 4), ability_method = "BM"
+  )
+  mode <- function(total) {
+    uniroot(function(theta) {
+      total - sum(plogis(theta - table[, "b"])) - (theta - 0.5) / 4
+    }, c(-9, 9), tol = 1e-10)$root
+  }
+  expect_close(read$theta, c(mode(4), mode(1)), 1e-5)
+})
+
+test_that("TAM's item_irt is doubted where the responses show guessing", {
+  withr::local_seed(1L)
+  whole <- data.frame(a = 1.5, b = seq(-1, 2, length.out = 20), c = 0.25)
+  scores <- simulate_from_table(600, whole, "3pl")
+  partial <- data.frame(alpha = whole[, "a"], beta = whole[, "b"])
+  expect_match(
+    said(person_fit(scores, items = partial)), "likelier with guessing",
+    all = FALSE
+  )
+  item <- data.frame(
+    AXsi_.Cat1 = 1.5 * whole[, "b"], B.Cat1.Dim1 = 1.5, guess = 0.25
+  )
+  expect_equal(
+    person_fit(scores, items = item)$lz, person_fit(scores, items = whole)$lz
   )
 })

@@ -21,3 +21,14 @@ test_that("as many columns as known items are all items", {
   peer <- lzpoly(survey, 4, IP = known, IRT.PModel = "PCM")
   expect_identical(ncol(peer$Matrix), 6L)
 })
+
+test_that("responses that may count from 1 are not scored silently", {
+  survey <- likert_survey()
+  survey[1L, ] <- 1L
+  fit <- silently(fit_irt(survey, "grm"))
+  score <- function(data) person_fit(data, items = coef(fit), model = "grm")
+  few <- pmin(as.matrix(survey[1:3, ]), 4L)
+  expect_match(said(score(few)), "hold no 0.*data - 1")
+  expect_length(said(cured <- score(few - 1L)), 0L)
+  expect_equal(cured$theta[1L], person_fit(fit)$theta[1L], tolerance = 1e-4)
+})

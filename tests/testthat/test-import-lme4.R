@@ -44,3 +44,14 @@ test_that("what we cannot represent is refused", {
   expect_fit_refused(glmer(rasch, data = rbind(long, long)), "at most once")
   expect_fit_refused(glmer(cbind(y, 1) ~ item + (1 | person)), "several trials")
 })
+
+test_that("rows that na.exclude pads back are no responses", {
+  gaps <- transform(long, y = replace(y, 5L, NA))
+  fit <- function(action) {
+    silently(as_irt_fit(lme4::glmer(
+      y ~ 0 + item + (1 | person), gaps, "binomial",
+      nAGQ = 0L, na.action = action
+    )))
+  }
+  expect_equal(coef(fit(na.exclude)), coef(fit(na.omit)))
+})

@@ -6,6 +6,16 @@ test_that("ltm's fits are read without ltm", {
   expect_fit_refused(stored$ltm_grm, "cannot be read")
 })
 
+test_that("a fit in the mirror image gives abilities of the right sign", {
+  stored <- marginal_fits()
+  mirrored <- stored$ltm_grm
+  mirrored$coefficients <- lapply(mirrored$coefficients, function(item) {
+    replace(item, length(item), -item[length(item)])
+  })
+  expect_message(persons <- person_fit(mirrored), "turned\\s+round")
+  expect_equal(persons$theta, silently(person_fit(stored$ltm_grm))$theta)
+})
+
 skip_if_not_installed("ltm")
 binary <- labelled_data(rep(1, 6))
 rated <- labelled_data(rep(2, 5))

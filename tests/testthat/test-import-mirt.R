@@ -92,3 +92,34 @@ test_that("what we cannot represent is refused", {
   expect_fit_refused(mirt(rated, 1, "gpcm", TOL = NaN), "not converged")
   expect_fit_refused(mirt(rated, 1, rep(c("gpcm", "graded"), 2)), "mixes item")
 })
+
+test_that("under customK, scores count from 0 whatever the lowest one is", {
+  rated[which(rated[, 2L] == 0L), 2L] <- 1L
+  fit <- mirt(rated, 1, "rsm", technical = list(customK = rep(5, 4)))
+  expect_same_route(fit, rated, "rsm", "MML", within = 0.02)
+})
+
+test_that("a custom prior is not taken for a normal one", {
+  fit <- mirt(binary, 1, technical = list(
+    customTheta = matrix(seq(-3, 3, length = 21)),
+    customPriorFun = function(...) rep(1 / 21, 21)
+  ))
+  expect_refused(person_fit(fit, ability_method = "BM"), "other than the")
+})
+
+test_that("a fit with slopes at their bounds has not stopped early", {
+  fit <- mirt(binary, "F = 1-6\nUBOUND = (1-6, a1, 0.7)")
+  expect_match(said(read <- as_irt_fit(fit), "message"), "without the bounds")
+  expect_equal(coef(read), coef(fit_irt(binary, "2pl")))
+})
+
+test_that("standard errors are those of mirt's observed information", {
+  theirs <- mirt::coef(
+    mirt(rated, SE = TRUE, TOL = 1e-6),
+    IRTpars = TRUE, printSE = TRUE
+  )
+  errors <- t(sapply(theirs[1:4], function(item) item["SE", ]))
+  ours <- coef(fit_irt(rated, "grm"))
+  ours <- as.matrix(ours[startsWith(names(ours), "se_")])
+  expect_close(c(ours / errors), rep(1, length(errors)), 0.01)
+})

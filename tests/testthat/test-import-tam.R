@@ -49,3 +49,11 @@ test_that("what we cannot represent is refused", {
     "2 dimensions"
   )
 })
+
+test_that("a slope that only sets the unit is no constraint", {
+  expect_same_route(
+    TAM::tam.mml.2pl(binary, B.fixed = cbind(1, 2, 1, 1), est.variance = TRUE),
+    binary, "2pl",
+    within = 0.02
+  )
+})

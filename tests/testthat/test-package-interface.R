@@ -13,22 +13,24 @@ keeps_default <- function(now, then) {
   identical(now, then)
 }
 
-test_that("every argument of 0.1.1 keeps its name, position and default", {
-  released <- readRDS(test_path("fixtures", "interface-0.1.1.rds"))
+expect_kept_arguments <- function(now, then, name) {
+  expect_true(all(names(then) %in% names(now)), label = name)
+  positional <- before_dots(names(then))
+  expect_identical(names(now)[seq_along(positional)], positional, label = name)
+  optional <- names(then)[nzchar(vapply(then, deparse1, ""))]
+  expect_true(
+    all(unlist(Map(keeps_default, now[optional], then[optional]))),
+    label = name
+  )
+}
+
+test_that("every released argument keeps its name, position and default", {
   current <- public_arguments()
-  expect_identical(setdiff(names(released), names(current)), character())
-  for (name in names(released)) {
-    then <- released[[name]]
-    now <- current[[name]]
-    expect_true(all(names(then) %in% names(now)), label = name)
-    positional <- before_dots(names(then))
-    expect_identical(
-      names(now)[seq_along(positional)], positional, label = name
-    )
-    optional <- names(then)[nzchar(vapply(then, deparse1, ""))]
-    expect_true(
-      all(unlist(Map(keeps_default, now[optional], then[optional]))),
-      label = name
-    )
+  for (file in c("interface-0.1.1.rds", "interface-0.2.0.rds")) {
+    released <- readRDS(test_path("fixtures", file))
+    expect_identical(setdiff(names(released), names(current)), character())
+    for (name in names(released)) {
+      expect_kept_arguments(current[[name]], released[[name]], name)
+    }
   }
 })

@@ -25,28 +25,7 @@ test_that("stored draws and fits give the Q3 that they gave then", {
 })
 
 source(test_path("fixtures", "release-calls.R"), local = TRUE)
-release <- readRDS(test_path("fixtures", "release-0.1.1.rds"))
-
-test_that("every class that 0.1.1 stored prints, knits and plots", {
-  no_plot <- c(
-    "q3_post", "infit_post", "rmdim", "lz_summary", "estimates", "abilities",
-    "diagnostics", "summary", "simulated"
-  )
-  saved <- c(release$fits, release$results)
-  for (name in names(saved)) {
-    expect_output(print(saved[[name]]))
-    expect_no_error(capture.output(knitr::knit_print(saved[[name]])))
-    if (!name %in% no_plot) {
-      expect_no_error(ggplot2::ggplot_build(autoplot(saved[[name]])))
-    }
-  }
-})
-
-test_that("a check that 0.1.1 stored gives a report", {
-  skip_if_not(requireNamespace("rmarkdown") && rmarkdown::pandoc_available())
-  file <- irt_report(release$results$check, withr::local_tempfile())
-  expect_match(readLines(file), "Local dependence", all = FALSE)
-})
+source(test_path("fixtures", "release-calls-0.2.0.R"), local = TRUE)
 
 # Whether `now` has all the classes, fields and columns of `then`, in order.
 expect_same_shape <- function(now, then, name) {
@@ -61,33 +40,83 @@ expect_same_shape <- function(now, then, name) {
   }
 }
 
-test_that("the calls of 0.1.1 give the fits that they gave then", {
-  fits <- make_release_calls(fitting_calls, release$inputs)
-  for (name in names(fits)) {
-    then <- release$fits[[name]]
-    expect_true(all(class(then) %in% class(fits[[name]])))
-    expect_equal(logLik(fits[[name]]), logLik(then), tolerance = 1e-8)
-    expect_equal(coef(fits[[name]]), coef(then), tolerance = 1e-4)
+# The standard errors of marginal fits have been corrected.
+unchanged_columns <- function(table) {
+  names(table)[!("a" %in% names(table) & startsWith(names(table), "se_"))]
+}
+
+expect_same_table <- function(now, then, name, tolerance) {
+  kept <- unchanged_columns(then)
+  expect_equal(
+    as.list(now)[kept], as.list(then)[kept],
+    tolerance = tolerance, label = name
+  )
+}
+
+no_plot <- c(
+  "q3_post", "infit_post", "rmdim", "lz_summary", "estimates", "abilities",
+  "diagnostics", "summary", "simulated", "data", "marginal_estimates",
+  "marginal_abilities"
+)
+
+releases <- lapply(c("0.1.1" = "0.1.1", "0.2.0" = "0.2.0"), function(version) {
+  readRDS(test_path("fixtures", paste0("release-", version, ".rds")))
+})
+
+test_that("every class that a release stored prints, knits and plots", {
+  for (release in releases) {
+    saved <- c(release$fits, release$results)
+    for (name in names(saved)) {
+      expect_output(print(saved[[name]]))
+      expect_no_error(capture.output(knitr::knit_print(saved[[name]])))
+      if (!name %in% no_plot) {
+        expect_no_error(ggplot2::ggplot_build(autoplot(saved[[name]])))
+      }
+    }
   }
 })
 
-test_that("the fits of 0.1.1 give the results that they gave then", {
-  results <- make_release_calls(
-    checking_calls, c(release$inputs, release$fits)
-  )
-  results$q3_post$plot <- results$infit_post$plot <- NULL
-  # The one corrected figure: this p-value was too large to hold its level.
-  too_large <- release$results$item_draws$p_adj
-  expect_true(all(results$item_draws$p_adj <= too_large))
-  results$item_draws$p_adj <- too_large
-  for (name in names(results)) {
-    then <- release$results[[name]]
-    expect_same_shape(results[[name]], then, name)
-    if (is.data.frame(then)) {
-      expect_equal(
-        as.list(results[[name]])[names(then)], as.list(then)[names(then)],
-        tolerance = 1e-5, label = name
-      )
+test_that("every check that a release stored gives a report", {
+  for (release in releases) {
+    for (check in release$results[grep("^check", names(release$results))]) {
+      file <- irt_report(check, withr::local_tempfile())
+      expect_match(readLines(file), "Local dependence", all = FALSE)
+    }
+  }
+})
+
+test_that("the calls of a release give the fits that they gave then", {
+  for (release in releases) {
+    calls <- c(fitting_calls, later_fitting_calls)[names(release$fits)]
+    fits <- make_release_calls(calls, release$inputs)
+    for (name in names(fits)) {
+      then <- release$fits[[name]]
+      expect_true(all(class(then) %in% class(fits[[name]])))
+      expect_true(all(names(then) %in% names(fits[[name]])), label = name)
+      expect_equal(logLik(fits[[name]]), logLik(then), tolerance = 1e-8)
+      expect_same_table(coef(fits[[name]]), coef(then), name, 1e-4)
+    }
+  }
+})
+
+test_that("the fits of a release give the results that they gave then", {
+  for (version in names(releases)) {
+    release <- releases[[version]]
+    calls <- c(checking_calls, later_checking_calls)[names(release$results)]
+    results <- make_release_calls(calls, c(release$inputs, release$fits))
+    results$q3_post$plot <- results$infit_post$plot <- NULL
+    if (version == "0.1.1") {
+      # This p-value was too large to hold its level.
+      too_large <- release$results$item_draws$p_adj
+      expect_true(all(results$item_draws$p_adj <= too_large))
+      results$item_draws$p_adj <- too_large
+    }
+    for (name in names(results)) {
+      then <- release$results[[name]]
+      expect_same_shape(results[[name]], then, name)
+      if (is.data.frame(then)) {
+        expect_same_table(results[[name]], then, name, 1e-5)
+      }
     }
   }
 })

@@ -106,3 +106,16 @@ test_that("draws and ratings give a whole report", {
   ))
   expect_no_match(texts[2L], "revise_scale")
 })
+
+test_that("the methods say what fitted the model, and claim no more", {
+  methods <- function(x, ...) {
+    toString(unlist(methods_section(silently(check_irt(x, ...)))))
+  }
+  draws <- methods(irt_example_fit())
+  expect_match(draws, "R package brms.*formula response")
+  expect_match(draws, "predictive p-values, which were not adjusted")
+  expect_no_match(draws, "false discovery")
+  expect_match(methods(marginal_fits()$tam_2pl, iterations = 20), "package TAM")
+  guessed <- methods(planted(400, 6, 2), model = "3pl", iterations = 20)
+  expect_match(guessed, "Beta(2, 5) prior", fixed = TRUE)
+})

@@ -44,7 +44,7 @@ test_that("a replicate is checked against its own fit, unused categories too", {
       scores, pack_scores(t(c(t(drawn)))), fit$items,
       c(fit$options, tied = FALSE), rule, 1L
     )
-    own <- suppressMessages(fit_irt(drawn, model))
+    own <- silently(fit_irt(drawn, model))
     expect_identical(c(refit$converged), 1L)
     theta <- estimate_abilities(drawn, own$items, rule)$theta
     fields <- c("intercepts", "slopes", "theta")

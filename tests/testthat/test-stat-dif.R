@@ -93,3 +93,23 @@ test_that("a covariate is found by name, or its absence explained", {
   expect_refused(dif_test(test$scores, "arm"), "do not have as a covariate")
   expect_refused(dif_test(test$scores, 1:99), "99 values, but there are 100")
 })
+
+test_that("few whole values under the name of a grouping are groups", {
+  withr::local_seed(1L)
+  country <- sample(12L, 1200L, TRUE)
+  logits <- outer(rnorm(1200, 0, 1.2), seq(-1, 1, length.out = 8), "-")
+  logits[, 3L] <- logits[, 3L] - 1.2 * (country %in% 4:9)
+  data <- data.frame((logits + rlogis(9600) > 0) + 0L, country)
+  dif <- silently(dif_test(data, iterations = 200))
+  expect_identical(dif$item[dif$p_adj <= 0.05], "X3")
+  expect_match(printed(dif), "country [(]12 groups[)]")
+  data$age <- data$country + 30L
+  dif <- silently(dif_test(data, by = "age", iterations = 20))
+  expect_match(printed(dif), "age [(].*trend")
+})
+
+test_that("groups that differ only in letter case are one", {
+  data <- cbind(small_survey(), sex = c("Male", "male", "FEMALE", "female"))
+  expect_match(said(read <- irt_data(data), "message"), "case", all = FALSE)
+  expect_identical(as.vector(table(read$covariates$sex)), c(60L, 60L))
+})

@@ -81,3 +81,14 @@ test_that("sums that a refit took out do not hide the higher degrees", {
   distance <- mahalanobis(tested, colMeans(tested), cov(tested) * 199 / 200)
   expect_close(c(shape_scores(outputs, 0:1)), qnorm(pchisq(distance, 3)), 1e-6)
 })
+
+test_that("the corrected RMSD of a fitting item is small in a small sample", {
+  items <- do.call(rbind, lapply(1:5, function(seed) {
+    item_fit(planted(200, 10, 2, seed = seed), iterations = 20)
+  }))
+  expect_gt(mean(items$rmsd > 0.05), 0.5)
+  expect_lt(mean(items$rmsd_corrected > 0.05), 0.2)
+  flat <- planted(20000, 6, 2, slopes = c(0.3, rep(1, 5)))
+  large <- item_fit(flat, iterations = 20)
+  expect_close(large$rmsd_corrected[1L], large$rmsd[1L], 0.002)
+})

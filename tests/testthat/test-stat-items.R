@@ -15,7 +15,7 @@ test_that("infit and outfit match the oracle by both methods", {
   }
   expect_named(items, c(
     "item", "n", "infit", "infit_rep", "outfit", "outfit_rep", "ppp", "p_adj",
-    "gamma", "gamma_rep", "rmsd", "p_shape"
+    "gamma", "gamma_rep", "rmsd", "p_shape", "rmsd_corrected"
   ))
 })
 

@@ -137,7 +137,7 @@ test_that("alpha is psych's, also with missing responses", {
   apart <- x
   apart[1:200, 1] <- apart[201:400, 2] <- NA
   expect_identical(coefficient_alpha(apart), NA_real_)
-  expect_match(describe_scale(apart)$about$notes, "answered together")
+  expect_match(describe_scale(apart)$about$notes[1L], "answered together")
   skip_if_not_installed("psych")
   for (data in list(x, scale_data())) {
     expect_equal(

@@ -19,7 +19,7 @@ test_that("a rating scale subscale may have its maximum at infinity", {
     withr::local_seed(seed)
     scores <- full_test(rnorm(300), seq(-1, 1, length.out = 5), c(-1, 0, 1))
     scores[, 1] <- 3L * (scores[, 1] >= 2L)
-    test <- martin_lof_test(scores, list(1:2, 3:5), 19, model = "rsm")
+    test <- silently(martin_lof_test(scores, list(1:2, 3:5), 19, model = "rsm"))
     expect_identical(c(test$iterations, test$p), c(19, 0.05))
   }
 })

@@ -14,3 +14,12 @@ test_that("requests beyond the limits are refused with size and cure", {
   refused(q3_statistic(wide_data(), iterations = 1e8), "iterations")
   refused(fit_irt(matrix(0:1, 2, 5001)), "10,002")
 })
+
+test_that("too many items are refused before they are fitted", {
+  withr::local_seed(1L)
+  wide <- read_quietly(matrix(rbinom(3001 * 30, 1, 0.5), 30), items = 1:3001)
+  # These responses cannot be fitted, so a fit would fail with another error.
+  wide$scores[] <- rep(0:1, 15)
+  expect_refused(check_irt(wide), "too many items")
+  expect_refused(q3_statistic(wide), "too many items")
+})

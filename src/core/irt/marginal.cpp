@@ -116,7 +116,8 @@ class Surface {
         persons += counts[k * n_nodes + q];
       }
       for (int k = 0; k < item.n_categories(); ++k) {
-        parameters_.differentiate(item, quadrature_.node(q), at, k, by.data());
+        parameters_.differentiate(item, quadrature_.nodes()[q], at, k,
+                                  by.data());
         for (int col = 0; col < n; ++col) {
           gradient[col] += counts[k * n_nodes + q] * by[col];
           for (int row = col; row < n; ++row) {

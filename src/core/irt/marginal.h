@@ -36,10 +36,16 @@ MarginalFit fit_marginal(const Scores& scores, const ItemSet& start,
                          const MarginalOptions& options,
                          const Cancellation& cancellation);
 
-// Adds to the lower triangle of `information` the cross products of the
-// persons' gradients, and the priors' information.
-void add_information(const Scores& scores, const ItemSet& items,
-                     const MarginalOptions& options,
-                     const Cancellation& cancellation, arma::mat& information);
+// The cross products of the persons' gradients, and the priors' information.
+// This is cheap and never indefinite, so it suits a search's steps. With few
+// persons for each parameter its inverse is far too large for a covariance.
+arma::mat gradient_products(const Scores& scores, const ItemSet& items,
+                            const MarginalOptions& options,
+                            const Cancellation& cancellation);
+
+// The negative Hessian of the log-likelihood and the priors.
+arma::mat observed_information(const Scores& scores, const ItemSet& items,
+                               const MarginalOptions& options,
+                               const Cancellation& cancellation);
 
 }  // namespace irt

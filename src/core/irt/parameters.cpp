@@ -35,6 +35,7 @@ Parameters::Parameters(const ItemSet& items, bool free_slopes)
   for (int i = 0; i < items.size(); ++i) {
     first_.push_back(size() + items[i].n_categories() - 1 +
                      (free_slopes ? 1 : 0) + (items[i].lower > 0.0 ? 1 : 0));
+    most_per_item_ = std::max(most_per_item_, count(i));
   }
 }
 

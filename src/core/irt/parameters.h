@@ -18,6 +18,7 @@ class Parameters {
   int size() const { return first_.back(); }
   int first(int item) const { return first_[item]; }
   int count(int item) const { return first_[item + 1] - first_[item]; }
+  int most_per_item() const { return most_per_item_; }
 
   arma::vec read(const ItemSet& items) const;
   // False if the values describe no item, as when graded steps cross.
@@ -34,6 +35,7 @@ class Parameters {
 
  private:
   bool free_slopes_;
+  int most_per_item_ = 0;
   std::vector<int> first_{0};
 };
 

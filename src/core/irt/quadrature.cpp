@@ -62,17 +62,21 @@ void trim(Quadrature::Posterior& posterior, double least) {
   posterior.last = (last + kBlock - 1) / kBlock * kBlock;
 }
 
-void rescale(Quadrature::Posterior& posterior, double factor) {
-  double* weights = posterior.weights.memptr();
-  for (int q = posterior.first; q < posterior.last; q += kBlock) {
-    weights[q] *= factor;
-    weights[q + 1] *= factor;
-    weights[q + 2] *= factor;
-    weights[q + 3] *= factor;
+}  // namespace
+
+void Quadrature::Posterior::rescale(double factor) {
+  double* own = weights.memptr();
+  for (int q = first; q < last; q += kBlock) {
+    own[q] *= factor;
+    own[q + 1] *= factor;
+    own[q + 2] *= factor;
+    own[q + 3] *= factor;
   }
 }
 
-}  // namespace
+void Quadrature::Posterior::add_to(double* sums) const {
+  irt::add_to(sums + first, weights.memptr() + first, last - first);
+}
 
 Quadrature::Quadrature(const Bundles& bundles, int n_nodes)
     : bundles_(bundles) {
@@ -117,7 +121,7 @@ double Quadrature::find_posterior(std::size_t person,
     return posterior_from_logs(person, posterior);
   }
   trim(posterior, kNegligibleShare * likelihood);
-  rescale(posterior, 1.0 / likelihood);
+  posterior.rescale(1.0 / likelihood);
   return std::log(likelihood);
 }
 
@@ -135,7 +139,7 @@ double Quadrature::posterior_from_logs(std::size_t person,
     weights[q] = std::exp(weights[q] - peak);
     sum += weights[q];
   }
-  rescale(posterior, 1.0 / sum);
+  posterior.rescale(1.0 / sum);
   return peak + std::log(sum);
 }
 
@@ -155,16 +159,13 @@ double Quadrature::expect_counts(arma::mat& counts,
     }
     const double term = n_alike * find_posterior(person, posterior) - lost;
     if (n_alike > 1) {
-      rescale(posterior, n_alike);
+      posterior.rescale(n_alike);
     }
     const double sum = log_likelihood + term;
     lost = (sum - log_likelihood) - term;
     log_likelihood = sum;
-    bundles_.visit_pieces(person, [&](int piece) {
-      add_to(by_piece.colptr(piece) + posterior.first,
-             &posterior.weights[posterior.first],
-             posterior.last - posterior.first);
-    });
+    bundles_.visit_pieces(
+        person, [&](int piece) { posterior.add_to(by_piece.colptr(piece)); });
   }
   counts.zeros(n, curves_[0].size());
   for (int piece = 0; piece < bundles_.n_pieces(); ++piece) {

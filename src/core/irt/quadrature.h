@@ -14,7 +14,7 @@ class Quadrature {
   Quadrature(const Bundles& bundles, int n_nodes);
 
   int n_nodes() const { return static_cast<int>(nodes_.size()); }
-  double node(int q) const { return nodes_[q]; }
+  const arma::vec& nodes() const { return nodes_; }
   const Curve* curves(int q) const { return curves_[q].data(); }
 
   void set_items(const ItemSet& items);
@@ -24,6 +24,10 @@ class Quadrature {
     arma::vec weights;
     int first = 0;
     int last = 0;
+
+    void rescale(double factor);
+    // `sums` has a value for each node.
+    void add_to(double* sums) const;
   };
   // Returns the person's log-likelihood.
   double find_posterior(std::size_t person, Posterior& posterior) const;
