@@ -96,13 +96,13 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
   seeded_check(seed, {
     source <- draws_source(x, units[[1L]], units[[2L]], ndraws_use, draw_ids)
     source$method <- usable_method(source, "conditional")
+    if (hurdle) source$parts <- source$parts %||% list()
     split <- if (splits(source, partition)) {
       partition_source(source, partition, "use")
     }
-    results <- run_checks(source, split, by, min_expected, execution, hurdle)
-    if (causes) {
-      results$causes <- draws_causes(source, by, flag_level, 1000L, execution)
-    }
+    results <- run_checks(
+      source, split, by, min_expected, causes, execution, hurdle
+    )
     new_check(
       results, describe_rows(describe_draws(x), source$rows),
       sampling_cautions(x), skipped_checks(source, partition),
@@ -132,14 +132,12 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
   split <- if (splits(source, partition)) {
     partition_fit(fit, partition, "use", iterations)
   }
-  by <- by %||% names(fit$responses$covariates)
   input <- describe_rows(
-    sprintf("a fit (%s)", model_title(fit)), source$rows,
+    sprintf("a fit (%s)", fit_title(fit)), source$rows,
     count_items(fit$responses)
   )
   seeded_check(seed, {
-    results <- run_checks(source, split, by, min_expected, execution)
-    if (causes) results$causes <- fit_causes(source, by, flag_level, execution)
+    results <- run_checks(source, split, by, min_expected, causes, execution)
     new_check(
       results, input, convergence_caution(fit$converged),
       skipped_checks(source, partition), fit$responses[["doubts"]],
@@ -159,13 +157,13 @@ seeded_check <- function(seed, check) {
 }
 
 splits <- function(source, partition) {
-  !is.null(partition) && !isTRUE(source$routed)
+  !is.null(partition) && source$by_total
 }
 
 # Why checks that the user would expect were not run at all.
 skipped_checks <- function(source, partition) {
   c(
-    dimensions = if (!is.null(partition) && isTRUE(source$routed)) {
+    dimensions = if (!is.null(partition) && !source$by_total) {
       routed_subscores
     },
     components = if (!allows_pca(source)) "there are too many items"

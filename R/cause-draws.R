@@ -4,7 +4,7 @@
 # How many of its replicates' SDs a symptom must reach in the draws.
 confirming_z <- 2.5
 
-draws_causes <- function(source, by, alpha, iterations, execution) {
+draws_causes <- function(source, covariates, alpha, iterations, execution) {
   responses <- draws_responses(source)
   if (is.null(responses)) {
     return(new_causes(
@@ -15,7 +15,7 @@ draws_causes <- function(source, by, alpha, iterations, execution) {
     ))
   }
   check_item_count(length(source$rows$items), "q3_items")
-  covariates <- searched_covariates(source, by)
+  covariates <- searched_covariates(covariates)
   fit <- or_unknown(nearest_fit(source, responses), NULL)
   found <- if (is.null(fit)) {
     unsearched("No model that could search for causes fits these responses.")
@@ -41,7 +41,7 @@ draws_responses <- function(source) {
 
 nearest_fit <- function(source, responses) {
   model <- if (isTRUE(source$free_slopes)) sloped_model(responses) else "rasch"
-  fit_responses(responses, model, se = FALSE, routed = isTRUE(source$routed))
+  fit_responses(responses, model, se = FALSE, routed = !source$by_total)
 }
 
 confirm_causes <- function(found, source, nearest, execution) {
@@ -68,45 +68,34 @@ confirm_causes <- function(found, source, nearest, execution) {
   found
 }
 
-# For each cause, the z-score of its own symptom. A reversed item spoils a total
-# score whatever the model makes of it.
+# For each cause, the z-score of its own symptom. A kind that has none stands
+# whatever the model makes of it.
 symptom_z <- function(causes, source, covariates, execution) {
-  kinds <- vapply(causes, `[[`, "", "kind")
-  if (all(kinds == "reversed")) {
-    return(rep(Inf, length(causes)))
+  kinds <- cause_kinds()[vapply(causes, `[[`, "", "kind")]
+  needs <- function(name) vapply(kinds, function(x) name %in% x$needs, NA)
+  z <- rep(Inf, length(causes))
+  tested <- which(vapply(kinds, function(kind) !is.null(kind$symptom), NA))
+  if (length(tested) == 0L) {
+    return(z)
   }
   positions <- lapply(causes, function(x) match(x$members, source$rows$items))
-  is_set <- kinds %in% c("dependent", "dimension")
+  is_set <- needs("sets")
   statistics <- c(
     item_sums(source, covariates),
     if (any(is_set)) list(sets = pair_sets_spec(positions[is_set])),
-    if ("persons" %in% kinds) list(persons = low_lz_spec(source))
+    if (any(needs("persons"))) list(persons = low_lz_spec(source))
   )
   run <- quietly(run_statistics(source, statistics, "conditional", execution))
   sums <- add_replicates(observed_sums(run), run, source)
-  z <- vapply(seq_along(causes), function(k) {
-    set <- sum(is_set[seq_len(k)])
-    own_symptom(causes[[k]], positions[[k]], set, sums, covariates)
-  }, 1)
+  for (k in tested) {
+    at <- list(items = positions[[k]], set = sum(is_set[seq_len(k)]))
+    z[k] <- kinds[[k]]$symptom(causes[[k]], at, sums, covariates)
+  }
   replace(z, is.na(z), 0)
 }
 
-own_symptom <- function(cause, position, set, sums, covariates) {
-  switch(cause$kind,
-    reversed = Inf,
-    dependent = ,
-    dimension = observed_z(sums$sets)[set],
-    weak = observed_z(sums$infit)[position],
-    steep = -observed_z(sums$infit)[position],
-    slopes = observed_z(slope_families(sums$infit))[2L],
-    persons = observed_z(sums$persons),
-    shape = sqrt(shape_squares(sums$shape)[position]),
-    dif = {
-      which <- match(cause$covariate, names(covariates))
-      own <- sums[[dif_names(covariates)[which]]]
-      sqrt(dif_squares(own, covariates[[which]], cause$uniform)[position])
-    }
-  )
+set_symptom <- function(cause, at, sums, ...) {
+  observed_z(sums$sets)[at$set]
 }
 
 # For each draw, how far the persons' lz reach below 0.

@@ -18,11 +18,8 @@ rare_handicap <- 0.8
 # first row, and a row for each replicate.
 gather_evidence <- function(source, search, level) {
   statistics <- item_sums(source, search$covariates, search$model != "rasch")
-  run <- function(n, pairs) {
-    source$ids <- seq_len(n)
-    all <- c(statistics, list(pairs = pairs))
-    run_statistics(source, all, source$method, search$execution)
-  }
+  feed <- replicate_feed(source, search)
+  run <- function(n, pairs) feed(n, c(statistics, list(pairs = pairs)))
   pilot <- run(pilot_replicates, pair_moments_spec)
   moments <- pair_moments(pilot$outputs$pairs, pilot$specs$pairs)
   extremes_spec <- pair_extremes_spec(moments, search$execution$cores)
@@ -41,16 +38,38 @@ gather_evidence <- function(source, search, level) {
   }
   list(
     p = test$p, moments = moments, sums = sums,
-    component = observed_z(extremes)[2L]
+    component = observed_z(extremes)[2L], free_slopes = source$free_slopes
   )
 }
 
+# Returns `feed(n, statistics)`, which gives a run of `n` further replicates.
+# Those that check_irt() has made of this very source are used up first.
+replicate_feed <- function(source, search) {
+  checked <- if (identical(source, search$checked$source)) search$checked$run
+  kept <- checked$outputs
+  kept[c("infit", "pairs")] <- kept[c("items", "q3")]
+  left <- if (source$bootstrap && !is.null(checked)) seq_along(source$ids)
+  layout <- checked$layout
+  function(n, statistics) {
+    if (n <= length(left) && all(names(statistics) %in% names(kept))) {
+      ids <- left[seq_len(n)]
+      left <<- left[-seq_len(n)]
+      return(replay_statistics(kept, layout, statistics, ids))
+    }
+    source$ids <- seq_len(n)
+    run <- run_statistics(
+      source, statistics, source$method, search$execution, layout
+    )
+    layout <<- run$layout
+    run
+  }
+}
+
 item_sums <- function(source, covariates, own_slopes = FALSE) {
-  dif <- lapply(covariates, dif_spec, source = source)
   c(
     list(infit = item_fit_spec),
-    if (!isTRUE(source$routed)) list(shape = shape_sums(source, own_slopes)),
-    rlang::set_names(dif, dif_names(covariates))
+    if (source$by_total) list(shape = shape_sums(source, own_slopes)),
+    dif_statistics(source, covariates)
   )
 }
 
@@ -60,14 +79,13 @@ item_sums <- function(source, covariates, own_slopes = FALSE) {
 shape_sums <- function(source, own_slopes) {
   function(layout) {
     spec <- shape_spec(source)(layout)
-    refitted <- if (own_slopes) refitted_degrees(source)
-    spec$weights[shape_degrees %in% refitted, ] <- 0
-    spec
+    left_out <- shape_degrees %in% if (own_slopes) refitted_degrees(source)
+    c(spec, list(counts = rep_len(!left_out, spec$n_units), digest = zero_sums))
   }
 }
 
-dif_names <- function(covariates) {
-  sprintf("dif_%d", seq_along(covariates))
+zero_sums <- function(outputs, spec) {
+  lapply(outputs, function(sums) sums * rep(spec$counts, each = nrow(sums)))
 }
 
 batch_sizes <- function(iterations) {
@@ -94,7 +112,7 @@ usable_replicates <- function(run) {
 add_replicates <- function(sums, run, source) {
   usable <- usable_replicates(run)
   add <- function(kept, observed, replicates) {
-    reference <- reference_for(observed, replicates, source["routed"])
+    reference <- reference_for(observed, replicates, list(routed = !source$by_total))
     all <- rbind(kept, reference[usable, , drop = FALSE])
     replace(all, is.na(all), colMeans(all, na.rm = TRUE)[col(all)[is.na(all)]])
   }

@@ -91,8 +91,9 @@ find_causes.default <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
   check_no_dots(...)
   local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model, pair_limits())
+  source <- fit_source(fit, check_count(iterations))
   fit_causes(
-    fit_source(fit, check_count(iterations)), by, check_proportion(alpha),
+    source, checked_covariates(source, by), check_proportion(alpha),
     execution(cores, future)
   )
 }
@@ -110,8 +111,8 @@ find_causes.brmsfit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
   draws_causes(
-    source, by, check_proportion(alpha), check_count(iterations),
-    execution(cores, future)
+    source, checked_covariates(source, by), check_proportion(alpha),
+    check_count(iterations), execution(cores, future)
   )
 }
 

@@ -1,18 +1,18 @@
 # Runs the checks of check_irt() in as few passes over the source as it can.
 
 # `split` is a partition_source() or partition_fit(), or NULL.
-run_checks <- function(source, split, by, min_expected, execution,
+run_checks <- function(source, split, by, min_expected, causes, execution,
                        hurdle = FALSE) {
   rules <- cell_rules(min_expected = min_expected)
-  runs <- without_repeated_messages(
-    run_passes(source, split, hurdle, execution)
-  )
-  has_curves <- !is.null(runs$whole$outputs$curves)
+  covariates <- checked_covariates(source, by)
+  runs <- run_passes(source, split, covariates, hurdle, execution)
+  whole <- runs$whole
+  has_curves <- !is.null(whole$outputs$curves)
   # Item fit and the curves both need these.
-  if (has_curves) runs$whole$curves <- expected_curves(source, runs$whole)
-  results <- unit_results(source, runs$whole)
-  results$persons <- if (is.null(source[["fit"]])) {
-    summarise_person_draws(source, runs$whole, flag_level)
+  if (has_curves) whole$curves <- expected_curves(source, whole)
+  results <- unit_results(source, whole)
+  results$persons <- if (is.null(source$fit)) {
+    summarise_person_draws(source, whole, flag_level)
   } else {
     person_fit(source$fit, cores = execution$cores, future = execution$future)
   }
@@ -22,18 +22,29 @@ run_checks <- function(source, split, by, min_expected, execution,
   if (hurdle) {
     results$parts <- Map(unit_results, runs$sources, runs[hurdle_parts])
   }
-  if (allows_pca(source)) results$pca <- pca_result(source, runs$whole)
-  if (has_curves) {
-    results$curves <- curves_result(source, runs$whole, curve_groups)
-  }
-  fit <- source[["fit"]]
-  results$scale <- if (is.null(fit)) {
-    describe_source(source, cores = execution$cores)
-  } else {
-    describe_fit(fit)
-  }
-  if (!is.null(by)) results$dif <- run_dif(source, by, execution)
-  results
+  if (allows_pca(source)) results$pca <- pca_result(source, whole)
+  if (has_curves) results$curves <- curves_result(source, whole, curve_groups)
+  c(results, later_results(source, whole, covariates, causes, execution))
+}
+
+# Those that need more than the one `run`, but start from it.
+later_results <- function(source, run, covariates, causes, execution) {
+  fitted <- !is.null(source$fit)
+  Filter(Negate(is.null), list(
+    scale = if (fitted) {
+      describe_fit(source$fit)
+    } else {
+      describe_source(source, cores = execution$cores)
+    },
+    dif = if (length(covariates) > 0L) {
+      run_dif(source, covariates, execution, run)
+    },
+    causes = if (causes && fitted) {
+      fit_causes(source, covariates, flag_level, execution, run)
+    } else if (causes) {
+      draws_causes(source, covariates, flag_level, 1000L, execution)
+    }
+  ))
 }
 
 allows_pca <- function(source) {
@@ -42,11 +53,13 @@ allows_pca <- function(source) {
 
 # The runs `whole`, `split` and one for each part of a hurdle model, with the
 # parts' `sources`. Draws are read once for all of them.
-run_passes <- function(source, split, hurdle, execution) {
+run_passes <- function(source, split, covariates, hurdle, execution) {
   parts <- if (hurdle) hurdle_sources(source)
   sources <- c(list(whole = source), parts)
   statistics <- lapply(sources, unit_statistics)
-  statistics$whole <- c(statistics$whole, whole_statistics(source, execution))
+  statistics$whole <- c(
+    statistics$whole, whole_statistics(source, covariates, execution)
+  )
   together <- identical(split$source$rows, source$rows)
   if (together) {
     statistics$whole <- c(statistics$whole, table_statistics(split))
@@ -54,7 +67,7 @@ run_passes <- function(source, split, hurdle, execution) {
     sources$split <- split$source
     statistics$split <- table_statistics(split)
   }
-  runs <- if (is.null(source[["fit"]]) && length(sources) > 1L) {
+  runs <- if (is.null(source$fit) && length(sources) > 1L) {
     run_together(sources, statistics, source$method, execution)
   } else {
     Map(run_statistics, sources, statistics, source$method, list(execution))
@@ -69,9 +82,14 @@ unit_statistics <- function(source) {
   )
 }
 
-whole_statistics <- function(source, execution) {
+whole_statistics <- function(source, covariates, execution) {
   c(
-    if (is.null(source[["fit"]])) list(persons = person_fit_spec(source)),
+    # Groups need populations of their own, where there is one. And a small
+    # group would keep all other checks of a very large sample from being quick.
+    if (!source$has_population && !may_sample(source)) {
+      dif_statistics(source, covariates)
+    },
+    if (is.null(source$fit)) list(persons = person_fit_spec(source)),
     if (allows_pca(source)) list(pca = pca_spec(execution$cores)),
     if (source$method == "conditional") {
       list(curves = curve_spec(source, curve_groups, NULL, "sum_rep"))

@@ -23,7 +23,7 @@ check_irt.mfrm_fit <- function(x, partition = NULL, facet = "Rater",
     if (causes) {
       results$causes <- rater_causes(plan, search, flag_level, iterations)
     }
-    results$scale <- describe_fit(x)
+    results$scale <- describe_ratings(x)
     cautions <- unlist(mfrm_warnings(x), use.names = FALSE)
     new_check(
       results, describe_rated_input(x, plan$facet), cautions,

@@ -52,13 +52,9 @@ find_causes.mfrm_fit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
 
 # How far each size is towards "major", which it is from 1.
 rater_gravity <- function(kind, size) {
-  limits <- c(
-    central = 0.8, extreme = 1.25, halo = 0.2, erratic = 1.4, bias = 0.5,
-    dependent = 0.2
-  )
-  ratio <- kind %in% c("central", "extreme", "erratic")
+  ratio <- of_kinds(kind, function(x) isTRUE(x$rater$ratio), NA)
   distance <- function(x) abs(replace(x, ratio, log(x[ratio])))
-  unname(distance(size) / distance(limits[kind]))
+  distance(size) / distance(of_kinds(kind, function(x) x$rater$limit, 1))
 }
 
 rater_causes <- function(plan, search, alpha, iterations) {
@@ -90,17 +86,6 @@ rater_causes <- function(plan, search, alpha, iterations) {
   )
 }
 
-reversed_raters <- function(plan) {
-  found <- plan$reversed
-  words <- Map(backwards_words, found$rater, found$size, list(plan))
-  tibble::tibble(
-    kind = "reversed", members = as.list(plan$labels[found$rater]),
-    covariate = NA_character_, size = found$size, severity = "major",
-    p = found$p, text = vapply(words, `[[`, "", "text"),
-    remedy = vapply(words, `[[`, "", "remedy")
-  )
-}
-
 rater_search_notes <- function(search, tested, iterations) {
   if (search$n_usable == 0L) {
     "No rater could be tested: there are too few ratings per person or rater."
@@ -129,25 +114,47 @@ rater_cause <- function(rows, found, plan) {
   kind <- faults$kind[1L]
   size <- if (kind == "halo") stats::median(faults$size) else faults$size[1L]
   major <- rater_gravity(kind, size) >= 1
-  words <- rater_words(faults, plan)
   rival <- if (kind != "halo" || length(rows) == 1L) {
     utils::head(stats::na.omit(faults$rival), 1L)
   }
+  words <- join_words(
+    cause_kind(kind)$rater$words(faults, plan),
+    rival_rater_words(found[rival, ], plan), major
+  )
   raters <- c(faults$rater, if (kind == "dependent") faults$other)
   tibble::tibble(
     kind = kind, members = list(plan$labels[sort(unique(raters))]),
     covariate = faults$by[1L], size = size,
     severity = if (major) "major" else "minor", p = min(faults$p),
-    text = paste(
-      c(words$text, rival_rater_words(found[rival, ], plan)),
-      collapse = " "
-    ),
-    remedy = paste(
-      c(words$remedy, if (!major) "As it is small, you may also leave it."),
-      collapse = " "
-    )
+    text = words$text, remedy = words$remedy
   )
 }
+
+# `rival` has one row, or none.
+rival_rater_words <- function(rival, plan) {
+  if (nrow(rival) > 0L) {
+    raters <- c(rival$rater, if (rival$kind == "dependent") rival$other)
+    sentence(
+      "The ratings fit about as well if instead",
+      sub("^Rater", "rater", name_raters(plan, raters)),
+      cause_kind(rival$kind)$rater$rival(rival, plan)
+    )
+  }
+}
+
+# "Rater R03", or "Raters R03 and R07".
+name_raters <- function(plan, raters) {
+  labels <- plan$labels[raters]
+  if (grepl("rater", plan$facet, ignore.case = TRUE)) {
+    paste(if (length(labels) > 1L) "Raters" else "Rater", in_words(labels))
+  } else {
+    in_words(paste(capitalise(plan$facet), labels))
+  }
+}
+
+own_steps_remedy <- paste(
+  "To allow for it, fit `model = \"PCM\"` with the raters as `step_facet`"
+)
 
 ratings_unrelated <- function(fit) {
   ratings <- fit$ratings

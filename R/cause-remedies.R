@@ -3,18 +3,12 @@
 # Its state has the `responses`, each item's `scale` by name, the `model`, who
 # is `kept`, and the `changes` so far.
 
-# Items must point the right way before anything is judged from them, and belong
-# to their scale before they are dropped or split.
-remedy_order <- c(
-  "reversed", "slopes", "steps", "dimension", "weak", "steep", "shape",
-  "dependent", "persons", "dif"
-)
-
 # Returns the `scales`, the `changes` and who is `kept`.
-apply_remedies <- function(fit, remedies, combine) {
+apply_remedies <- function(fit, source, remedies, combine) {
   items <- colnames(fit$responses$scores)
   state <- list(
-    fit = fit, responses = fit$responses, model = fit$model, combine = combine,
+    fit = fit, source = source, responses = fit$responses, model = fit$model,
+    combine = combine,
     scale = rlang::set_names(rep("main", length(items)), items),
     kept = rep(TRUE, nrow(fit$responses$scores)),
     changes = tibble::tibble(
@@ -23,9 +17,8 @@ apply_remedies <- function(fit, remedies, combine) {
     )
   )
   kinds <- vapply(remedies, `[[`, "", "kind")
-  state <- Reduce(
-    apply_remedy, remedies[order(match(kinds, remedy_order))], state
-  )
+  turn <- of_kinds(kinds, function(kind) kind$remedy_rank, 1)
+  state <- Reduce(apply_remedy, remedies[order(turn)], state)
   list(
     scales = revised_scales(state), changes = state$changes, kept = state$kept
   )
@@ -38,25 +31,9 @@ apply_remedy <- function(state, remedy) {
       "Nothing more was needed, as", in_words(gone), "had gone already"
     )))
   }
-  switch(remedy$kind,
-    reversed = reverse_step(state, remedy),
-    slopes = model_step(state, remedy, sloped_model(state$responses)),
-    steps = model_step(state, remedy, "rasch"),
-    dimension = if (state$combine) {
-      sum_step(state, remedy)
-    } else {
-      split_step(state, remedy)
-    },
-    dependent = if (state$combine) {
-      sum_step(state, remedy)
-    } else {
-      pair_step(state, remedy)
-    },
-    steep = steep_step(state, remedy),
-    persons = persons_step(state, remedy),
-    dif = dif_step_by_group(state, remedy),
-    drop_step(state, remedy, remedy$members)
-  )
+  kind <- cause_kind(remedy$kind)
+  step <- if (state$combine && kind$adds_up) sum_step else kind$remedy
+  step(state, remedy)
 }
 
 note_change <- function(state, remedy, action, items, change) {
@@ -68,51 +45,15 @@ note_change <- function(state, remedy, action, items, change) {
   state
 }
 
-reverse_step <- function(state, remedy) {
-  item <- remedy$members
-  top <- mirror_points(state$responses, item[1L])
-  ends <- own_coding(state$responses, item[1L], c(0L, top))
-  state$responses <- mirror_items(state$responses, item)
-  note_change(state, remedy, "reverse", item, sprintf(
-    "Reversed %s, so that %s and %s change places.", in_words(item), ends[1L],
-    ends[2L]
-  ))
-}
-
 # Free slopes have free steps too.
 model_step <- function(state, remedy, model) {
-  if (!has_free_slopes(state)) state$model <- model
+  if (!has_free_slopes(state$model)) state$model <- model
   note_change(state, remedy, "model", NULL, sprintf(
     "Changed the model to \"%s\".", state$model
   ))
 }
 
-split_step <- function(state, remedy) {
-  name <- paste0("dimension_", length(unique(state$scale)) + 1L)
-  state$scale[remedy$members] <- name
-  note_change(state, remedy, "separate", remedy$members, sprintf(
-    "Made %s the scale \"%s\".", in_words(remedy$members), name
-  ))
-}
-
-pair_step <- function(state, remedy) {
-  fellows <- names(which(state$scale == state$scale[[remedy$members[1L]]]))
-  worse <- remedy$aside %||% worse_item(
-    remedy$members, fellows, state$responses
-  )
-  drop_step(state, remedy, worse)
-}
-
-steep_step <- function(state, remedy) {
-  if (!has_free_slopes(state)) {
-    return(drop_step(state, remedy, remedy$members))
-  }
-  note_change(state, remedy, "none", remedy$members, sentence(
-    "Kept", remedy$members, "as the model allows for its steep slope"
-  ))
-}
-
-drop_step <- function(state, remedy, items) {
+drop_step <- function(state, remedy, items = remedy$members) {
   state <- replace_items(state, items, NULL)
   state$responses$left_out[items] <- "dropped in a revision"
   note_change(
@@ -143,66 +84,6 @@ sum_step <- function(state, remedy) {
       )
     }
   ))
-}
-
-dif_step_by_group <- function(state, remedy) {
-  value <- dif_covariate(state, remedy$covariate)
-  if (is_numeric_covariate(value)) {
-    return(drop_step(state, remedy, remedy$members))
-  }
-  item <- remedy$members
-  scores <- state$responses$scores[, item]
-  design <- factor_design(value)
-  split <- vapply(seq_along(design$levels), function(level) {
-    replace(scores, !design$group %in% level, NA)
-  }, scores)
-  colnames(split) <- paste(item, design$levels, sep = "_")
-  lost <- sum(!is.na(scores) & is.na(design$group))
-  answered <- colSums(!is.na(split)) > 0L
-  split <- split[, answered, drop = FALSE]
-  state <- replace_items(
-    state, item, split,
-    lapply(design$levels[answered], rlang::set_names, remedy$covariate)
-  )
-  note_change(state, remedy, "split", item, sentence(
-    "Split", item, "by", remedy$covariate, "into", in_words(colnames(split)),
-    if (lost > 0L) {
-      sprintf("(missing for %s in no such group)", count_of(lost, "person"))
-    }
-  ))
-}
-
-dif_covariate <- function(state, name) {
-  drawn <- state$fit[["draws_data"]]
-  value <- state$responses$covariates[[name %||% ""]]
-  if (is.null(value) && isTRUE(name %in% names(drawn$data))) {
-    value <- covariate_values(drawn, name)[[1L]]
-  }
-  with_codes_as_groups(value, name) %||% abort_irt(c(
-    "The remedy for DIF needs the covariate {.field {name}}, which {.arg x} does
-     not hold.",
-    i = "Give it as {.arg by}, as you did to find the causes."
-  ), class = "irtcheck_argument_error")
-}
-
-persons_step <- function(state, remedy) {
-  suspects <- remedy$suspects %||% suspects_anew(state)
-  state$kept[suspects] <- FALSE
-  note_change(state, remedy, "set aside", NULL, sprintf(
-    "Set aside the %s likeliest to have answered at random; see $set_aside.",
-    count_of(length(suspects), "person")
-  ))
-}
-
-suspects_anew <- function(state) {
-  main <- names(which(state$scale == "main"))
-  refit <- function(kept) {
-    responses <- narrow_responses(state$responses, main, kept)
-    fit_revised(replace(responses, "model", state$model), state$fit)
-  }
-  likeliest_careless(
-    quietly(without_careless(refit, state$responses, TRUE, 5L))$mixture
-  )
 }
 
 # Puts the columns of `scores`, if any, in the place of the first of the
@@ -247,10 +128,4 @@ revised_scales <- function(state) {
       splits = responses[["splits"]]
     )
   })
-}
-
-fit_revised <- function(scale, before) {
-  model <- scale[["model"]]
-  estimator <- if (model %in% rasch_models) fit_estimator(before)
-  fit_responses(scale, model, FALSE, estimator, is_routed(before))
 }

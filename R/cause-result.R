@@ -16,11 +16,10 @@ tabulate_causes <- function(causes, about, ...) {
   )
   major <- as.logical(Map(is_major, table$kind, table$size))
   table$severity <- c("minor", "major")[major + 1L]
-  # The smaller these sizes are, the worse.
-  inverse <- table$kind %in% c("weak", "dimension")
-  size <- ifelse(inverse, -table$size, abs(table$size))
-  size[table$kind == "reversed"] <- 0
-  new_causes(table[order(-size), ], ...)
+  gravity <- vapply(causes, function(cause) {
+    as.double(cause_kind(cause$kind)$gravity(c(cause$size, NA)[[1L]]))
+  }, 1)
+  new_causes(table[order(-gravity), ], ...)
 }
 
 # `table` has `kind`, `members` (a list of labels), `covariate`, `size`,
@@ -30,9 +29,8 @@ tabulate_causes <- function(causes, about, ...) {
 # the `unit` that they are; a `status`, which is "settled", "partial" or
 # "untested"; `notes` for the user; and for plot() a `q3` result or `pairs`.
 new_causes <- function(table, ...) {
-  table <- table[
-    order(table$severity != "major", match(table$kind, kinds_by_harm)),
-  ]
+  harm <- of_kinds(table$kind, function(kind) kind$harm, 1)
+  table <- table[order(table$severity != "major", harm), ]
   items <- vapply(table$members, paste, "", collapse = ", ")
   columns <- c(
     list(cause = seq_len(nrow(table)), kind = table$kind),

@@ -53,13 +53,13 @@
 revise_scale <- function(x, causes = find_causes(x, by = by, ...),
                          combine = FALSE, by = NULL, ...) {
   check_flag(combine)
-  before <- without_repeated_messages({
-    before <- fit_to_revise(x, by, ...)
+  without_repeated_messages({
+    source <- source_to_revise(x, by, ...)
+    before <- fit_to_revise(source, by)
     force(causes)
-    before
   })
   remedies <- read_remedies(causes, before$responses)
-  revision <- apply_remedies(before, remedies, combine)
+  revision <- apply_remedies(before, source, remedies, combine)
   structure(
     list(
       scales = revision$scales, changes = revision$changes,
@@ -71,7 +71,18 @@ revise_scale <- function(x, causes = find_causes(x, by = by, ...),
 }
 
 # An irt_fit whose responses hold the covariates.
-fit_to_revise <- function(x, by, ...) {
+fit_to_revise <- function(source, by) {
+  fit <- source$fit %||% nearest_fit(source, draws_responses(source))
+  if (!is.null(by)) {
+    covariates <- as.list(fit$responses$covariates)
+    given <- covariate_values(source, by)
+    covariates[names(given)] <- given
+    fit$responses$covariates <- tibble::as_tibble(covariates)
+  }
+  fit
+}
+
+source_to_revise <- function(x, by, ...) {
   if (inherits(x, "mfrm_fit")) {
     abort_irt(c(
       "Ratings cannot be revised: a rater's fault is put right by training, or
@@ -81,19 +92,7 @@ fit_to_revise <- function(x, by, ...) {
     ))
   }
   is_draws <- inherits(x, c("brmsfit", "irt_draws"))
-  source <- if (is_draws) revisable_draws(x, ...) else revisable_fit(x, by, ...)
-  fit <- source[["fit"]] %||% nearest_fit(source, draws_responses(source))
-  if (!inherits(fit$responses, "irt_data")) {
-    fit$responses <- do.call(new_irt_data, fit$responses)
-  }
-  if (!is.null(by)) {
-    covariates <- as.list(fit$responses$covariates)
-    given <- covariate_values(source, by)
-    covariates[names(given)] <- given
-    fit$responses$covariates <- tibble::as_tibble(covariates)
-  }
-  fit$draws_data <- if (is_draws) source[c("rows", "data")]
-  fit
+  if (is_draws) revisable_draws(x, ...) else revisable_fit(x, by, ...)
 }
 
 revisable_fit <- function(x, by, model = NULL, id = NULL, max_score = NULL,
@@ -116,7 +115,8 @@ revisable_draws <- function(x, item_var = item, person_var = id, ...) {
 read_remedies <- function(causes, responses) {
   if (inherits(causes, "irtcheck_check")) causes <- causes[["causes"]]
   check_columns(causes, c("kind", "items"))
-  unknown <- setdiff(causes$kind, kinds_by_harm)
+  revisable <- Filter(function(kind) !is.na(kind$remedy_rank), cause_kinds())
+  unknown <- setdiff(causes$kind, names(revisable))
   if (length(unknown) > 0L) {
     abort_irt("{.arg causes} has the unknown kind{?s} {.val {unknown}}.")
   }
@@ -129,12 +129,13 @@ read_remedies <- function(causes, responses) {
       i = "Give the causes that were found for these data."
     ))
   }
+  kinds <- as.character(causes$kind)
   lapply(seq_along(members), function(row) {
     list(
-      cause = causes[["cause"]][row] %||% row, kind = causes$kind[row],
+      cause = causes[["cause"]][row] %||% row, kind = kinds[row],
       members = members[[row]], covariate = causes[["covariate"]][row],
       aside = advised_to_drop(causes, row),
-      suspects = if (causes$kind[row] == "persons") suspects(causes, responses)
+      suspects = if (kinds[row] == "persons") suspects(causes, responses)
     )
   })
 }
@@ -152,7 +153,9 @@ suspects <- function(causes, responses) {
 
 compare_scales <- function(before, revision) {
   scales <- unname(revision$scales)
-  fits <- lapply(scales, function(x) or_unknown(fit_revised(x, before), NULL))
+  fits <- lapply(scales, function(scale) {
+    or_unknown(refit(before, scale, scale$model), NULL)
+  })
   earlier <- quietly(fit_abilities(before))$theta[revision$kept]
   moved <- vapply(fits, function(fit) {
     movement(earlier, if (is.null(fit)) NA else fit_abilities(fit)$theta)
@@ -172,7 +175,12 @@ reliabilities_of <- function(fit) {
   if (is.null(fit)) {
     return(c(psi = NA_real_, marginal = NA_real_))
   }
-  unlist(quietly(describe_fit(fit))$reliability[c("psi", "marginal")])
+  patterns <- fit_patterns(fit)
+  persons <- measured_persons(patterns)
+  c(
+    psi = separation_index(persons),
+    marginal = fit_reliability(fit, patterns, persons)
+  )
 }
 
 # The correlation and the mean shift. Models differ in their unit, so each

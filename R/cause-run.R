@@ -1,44 +1,48 @@
 # The search from a fit to its table of causes.
 
-fit_causes <- function(source, by, alpha, execution) {
+# `run` is NULL, or that of check_irt() on this source.
+fit_causes <- function(source, covariates, alpha, execution, run = NULL) {
   fit <- source$fit
-  covariates <- searched_covariates(
-    source, by %||% names(fit$responses$covariates)
+  found <- run_search(
+    fit, searched_covariates(covariates), alpha, length(source$ids), execution,
+    checked = list(source = source, run = run)
   )
   causes_result(
-    run_search(fit, covariates, alpha, length(source$ids), execution),
-    fit$responses, name_model(fit),
+    found, fit$responses, name_model(fit),
     c(fit$responses[["doubts"]], source$cautions), source_unrelated(source)
   )
 }
 
-searched_covariates <- function(source, by) {
-  if (is.null(by)) {
-    return(list())
+# A check compares by those that the user names, or else by those of the data.
+checked_covariates <- function(source, by) {
+  by <- by %||% source$default_by
+  if (is.null(by)) list() else testable_covariates(source, by)
+}
+
+searched_covariates <- function(covariates) {
+  for (covariate in Filter(Negate(is_testable), covariates)) {
+    inform_irt("DIF by {.field {covariate$name}} cannot be tested:
+                {covariate$untestable}.")
   }
-  covariates <- testable_covariates(source, by)
-  for (covariate in covariates) {
-    if (!is.null(covariate$untestable)) {
-      inform_irt("DIF by {.field {covariate$name}} cannot be tested:
-                  {covariate$untestable}.")
-    }
-  }
-  Filter(function(covariate) is.null(covariate$untestable), covariates)
+  Filter(is_testable, covariates)
 }
 
 # "the Rasch model", "the partial credit model", "the 2PL".
 name_model <- function(fit) {
-  title <- model_title(fit)
+  title <- fit_title(fit)
   common <- grepl("model$", title) && !startsWith(title, "Rasch")
   paste("the", if (common) tolower(title) else title)
 }
 
 # The `causes` as a list, and what new_causes() says of the search.
-run_search <- function(fit, covariates, alpha, iterations, execution) {
+run_search <- function(fit, covariates, alpha, iterations, execution,
+                       checked = NULL) {
   if (1 / (iterations + 1) > alpha) {
     return(unsearched("There are too few replicates to search for causes."))
   }
-  search <- quietly(new_search(fit, covariates, alpha, iterations, execution))
+  search <- quietly(
+    new_search(fit, covariates, alpha, iterations, execution, checked)
+  )
   scales <- search_scales(search)
   groups <- settle_groups(scales, search)
   c(describe_endings(groups), list(
@@ -80,14 +84,5 @@ causes_result <- function(found, responses, model, cautions, unrelated) {
     n_rows_searched = nrow(responses$scores),
     suspects = unlist(lapply(found$causes, `[[`, "suspects")),
     aside = items_to_drop(found$causes)
-  )
-}
-
-# Of each dependent pair, by its `items`.
-items_to_drop <- function(causes) {
-  pairs <- Filter(function(cause) cause$kind == "dependent", causes)
-  rlang::set_names(
-    vapply(pairs, `[[`, "", "aside"),
-    vapply(pairs, function(pair) paste(pair$members, collapse = ", "), "")
   )
 }

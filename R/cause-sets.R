@@ -80,3 +80,18 @@ describe_set <- function(inside, pairs) {
 
 # Scores are like twice a log-likelihood, so this is odds of under 3 to 1.
 about_equal <- 2
+
+explain_sets <- function(moments, items) {
+  as_matrix <- function(x) pair_matrix(x, moments$pairs, length(items))
+  z <- as_matrix(pair_z(t(moments$observed), moments))
+  excess <- as_matrix(moments$observed - moments$mean)
+  lapply(best_sets(z, as_matrix(is.finite(moments$sd)) > 0), function(set) {
+    pair <- length(set$members) == 2L
+    new_explanation(
+      if (pair) "dependent" else "dimension", set$score, items[set$members],
+      excess = mean_between(excess, set$members),
+      doubtful = items[set$doubtful],
+      linked = if (pair) items[colSums(z[set$members, ] > 2) == 2L]
+    )
+  })
+}

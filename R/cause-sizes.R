@@ -1,17 +1,8 @@
 # What the makers of causes share. A cause is a list with its `kind`, `members`,
 # `size` and `p`, and whatever its words need.
 
-new_cause <- function(kind, members, size, p, ...) {
-  list(kind = kind, members = members, size = size, p = p, ...)
-}
-
 slope_cause <- function(item, ratio, p, ...) {
   new_cause(if (isTRUE(ratio > 1)) "steep" else "weak", item, ratio, p, ...)
-}
-
-# A size that cannot be had must not cost the user the cause.
-or_unknown <- function(code, unknown = NA_real_) {
-  tryCatch(quietly(code), irtcheck_error = function(error) unknown)
 }
 
 group_slopes <- function(search, group, items = group$items) {

@@ -59,11 +59,9 @@ equal_slopes_p <- function(items, group, search) {
 
 test_equal_slopes <- function(source, search, level) {
   sums <- NULL
+  feed <- replicate_feed(source, search)
   for (n in batch_sizes(search$iterations)) {
-    source$ids <- seq_len(n)
-    run <- run_statistics(
-      source, list(infit = item_fit_spec), source$method, search$execution
-    )
+    run <- feed(n, list(infit = item_fit_spec))
     sums <- add_replicates(sums %||% observed_sums(run), run, source)
     test <- joint_test(slope_families(sums$infit), search$iterations)
     if (is_decided(test, level)) break

@@ -3,10 +3,10 @@
 # Each `item`'s `slope` and its `se` in the generalized partial credit model.
 estimate_slopes <- function(responses) {
   fit <- quietly(fit_responses(responses, "gpcm", FALSE, "MML", FALSE))
-  items <- fit$items
+  items <- fit$irt_model$items
   scores <- fit$responses$scores
   # Away from a maximum there is no covariance, and the rougher step must do.
-  covariance <- marginal_covariance(scores, fit) %||%
+  covariance <- marginal_covariance(scores, items, fit$options) %||%
     marginal_step(scores, items, fit$options)
   free <- t(free_parameters(items, free_slopes = TRUE))
   is_slope <- row(free)[free] == ncol(items$intercepts) + 1L

@@ -114,28 +114,26 @@ matching_causes <- function(findings, causes) {
     return(rep(NA_integer_, nrow(findings)))
   }
   members <- cause_items(causes)
+  # A cause that shows in every check makes the symptoms that it takes part in.
+  everywhere <- of_kinds(causes$kind, function(kind) {
+    all(check_names %in% kind$shows_in)
+  }, NA)
   as.integer(Map(function(check, own, covariate) {
-    direct <- causes$kind %in% kinds_behind[[check]]
-    # A wrong slope or sign shows in every statistic of its item.
-    able <- direct | causes$kind == "reversed" |
-      (check != "DIF" & !causes$kind %in% c("dif", "bias"))
+    direct <- is_found_by(check, causes)
+    able <- direct |
+      of_kinds(causes$kind, function(x) check %in% x$shows_in, NA)
     if (check == "DIF") able <- able & causes$covariate %in% c(covariate, NA)
     held <- vapply(members, function(x) sum(own %in% x), 1) * able
     suits <- held > 0 | (direct & lengths(members) == 0L)
-    best <- order(!suits, -held, causes$kind != "reversed", !direct)[1L]
+    best <- order(!suits, -held, !everywhere, !direct)[1L]
     if (any(suits)) best else NA_integer_
   }, findings$check, findings$members, findings$covariate))
 }
 
-# The kinds of cause that each check is there to find.
-kinds_behind <- list(
-  "local dependence" = c("dependent", "dimension"),
-  "item fit" = c("weak", "steep", "shape", "slopes", "steps"),
-  "components" = c("dimension", "dependent"),
-  "dimensions" = c("dimension", "dependent"),
-  "person fit" = "persons",
-  "DIF" = "dif"
-)
+# For each of the `causes`, whether the check is there to find its kind.
+is_found_by <- function(check, causes) {
+  of_kinds(causes$kind, function(kind) check %in% kind$checks, NA)
+}
 
 # For each row of an item_fit(): the narrowest cause that names the item, or if
 # it misfits, one that concerns all items.
@@ -147,7 +145,7 @@ item_causes <- function(items, causes) {
   narrowest <- order(lengths(members))
   owner <- rep(causes$cause[narrowest], lengths(members)[narrowest])
   named <- owner[match(items$item, unlist(members[narrowest]))]
-  of_all <- lengths(members) == 0L & causes$kind %in% kinds_behind[["item fit"]]
+  of_all <- lengths(members) == 0L & is_found_by("item fit", causes)
   general <- causes$cause[of_all][1L]
   replace(named, is.na(named) & is_flagged(items$p_adj), general)
 }

@@ -140,7 +140,7 @@ lz_table <- function(items, model) {
 }
 
 draw_items <- function(scores, fit, n_draws) {
-  covariance <- marginal_covariance(scores, fit)
+  covariance <- marginal_covariance(scores, fit$items, fit$options)
   if (is.null(covariance)) {
     abort_irt(c(
       "{.val MI} needs the item parameters' standard errors, which these data do

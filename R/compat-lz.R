@@ -157,7 +157,7 @@ run_lz <- function(statistic, data, n_categories, na_method, save, table, model,
 
 # PerFit's interface takes the prior from its own arguments alone.
 warn_other_prior <- function(scoring) {
-  own <- unlist(scoring$population)
+  own <- c(scoring$population$mean, scoring$population$sd)
   uses_prior <- !scoring$method %in% c("ML", "WL")
   if (uses_prior && any(abs(own - c(scoring$mu, scoring$sigma)) > 0.01)) {
     warn_irt(c(

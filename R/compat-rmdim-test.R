@@ -50,7 +50,7 @@ RMdimMartinLof <- function( # nolint: object_name_linter.
   sequential <- stopping == "sequential"
   if (sequential) h <- check_count(h)
   parts <- fit_complete_cases(data, partition)
-  model <- martin_lof_model(parts$fit, parts$subscales)
+  model <- martin_lof_model(rasch_bootstrap(parts$fit, 0L), parts$subscales)
   test <- with_own_seed(seed, sequential_test(
     model, check_count(iterations), if (sequential) h else Inf,
     execution(if (check_flag(parallel)) cores else 1L)

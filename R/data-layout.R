@@ -78,3 +78,13 @@ number_tables <- function(rasch_terms, sorted, start) {
 informative_rows <- function(layout) {
   rep(layout$informative == 1L, diff(layout$start))
 }
+
+# For the persons at these positions: their `rows`, how many each has as `n`,
+# and for each row its `owner` among them.
+person_rows <- function(layout, persons) {
+  n <- diff(layout$start)[persons]
+  list(
+    rows = sequence(n, from = layout$start[persons] + 1L), n = n,
+    owner = rep(seq_along(persons), n)
+  )
+}

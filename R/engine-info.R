@@ -1,23 +1,19 @@
-# What every result says of its origin, and whether it could test anything.
-#
-# Besides its rows, a source may say that it has `free_slopes` or `n_dimensions`
-# above 1, that its design is `routed`, which `part` of a hurdle model it is,
-# and any `cautions`, as sentences.
+# What every result says of its origin.
 
 run_info <- function(source, run) {
   c(
     list(
       method = run$method, bootstrap = source$bootstrap,
       n_draws = length(source$ids) - run$unusable, unusable = run$unusable,
-      free_slopes = isTRUE(source$free_slopes), routed = isTRUE(source$routed),
-      n_dimensions = source$n_dimensions %||% 1L
+      free_slopes = isTRUE(source$free_slopes), routed = !source$by_total,
+      n_dimensions = source$n_dimensions
     ),
     describe_design(run$layout),
     Filter(length, list(
-      part = source[["part"]], cautions = source$cautions,
+      part = source$part, cautions = source$cautions,
       ability_draws = if (source$kind == "abilities") TRUE,
       sampled = run[["sampled"]],
-      asymptotes = if (identical(source[["fit"]]$model, "3pl")) TRUE
+      asymptotes = if (isTRUE(source$asymptotes)) TRUE
     ))
   )
 }
@@ -26,21 +22,18 @@ run_info <- function(source, run) {
 # `most_items` that one did, and whether all of these are `binary`.
 describe_design <- function(layout) {
   counted <- which(layout$informative == 1L)
-  counted <- counted[!duplicated(layout$pattern[counted])]
-  n_rows <- diff(layout$start)[counted]
-  rows <- sequence(n_rows, from = layout$start[counted] + 1L)
-  person <- rep(seq_along(counted), n_rows)
-  distinct <- !(repeats(layout$item[rows]) & repeats(person))
+  own <- person_rows(layout, counted[!duplicated(layout$pattern[counted])])
+  distinct <- !(repeats(layout$item[own$rows]) & repeats(own$owner))
   list(
-    n_items = length(unique(layout$item[rows])),
-    most_items = max(tabulate(person[distinct]), 0L),
-    binary = all(layout$n_categories[rows] == 2L, distinct)
+    n_items = length(unique(layout$item[own$rows])),
+    most_items = max(tabulate(own$owner[distinct]), 0L),
+    binary = all(layout$n_categories[own$rows] == 2L, distinct)
   )
 }
 
 # Checks given the total are biased under routing, whoever asks for them.
 usable_method <- function(source, method) {
-  if (method != "conditional" || !isTRUE(source$routed)) {
+  if (method != "conditional" || source$by_total) {
     return(method)
   }
   inform_irt(c(

@@ -96,7 +96,7 @@ check_faults <- function(result, source) {
   if (identical(result$fault, "impossible")) {
     abort_irt(c(
       "Draw {result$draw} gives no probability to
-       {source$given %||% 'the total score'} of
+       {source$given} of
        person {.val {source$rows$persons[result$person]}}.",
       i = "Check that the probabilities belong to these responses."
     ))

@@ -24,7 +24,7 @@ pack_scores <- function(scores) {
 # replicate for this, but may offer a more exact source as `averaged(n_draws)`.
 mean_outputs <- function(source, statistic, method, execution, most = 64L,
                          layout = NULL) {
-  if (!is.null(source[["averaged"]])) source <- source$averaged(most)
+  if (!is.null(source$averaged)) source <- source$averaged(most)
   n_draws <- if (source$bootstrap) 0L else min(length(source$ids), most)
   source$ids <- source$ids[seq(1, length(source$ids), length.out = n_draws)]
   summed <- function(layout) {

@@ -22,3 +22,15 @@ run_statistics <- function(source, statistics, method, execution,
   run <- finish_run(plan, run_on_sample(plan, sample, execution))
   c(run, list(sampled = length(sample$person)))
 }
+
+# What a run of these `statistics` would give for some replicates of a
+# bootstrap, from its undigested `outputs` under the same names.
+replay_statistics <- function(outputs, layout, statistics, ids) {
+  specs <- lapply(statistics, function(statistic) statistic(layout))
+  outputs <- Map(function(own, spec) {
+    replicated <- endsWith(names(own), "_rep")
+    own[replicated] <- lapply(own[replicated], `[`, ids, TRUE, drop = FALSE)
+    digest_outputs(own, spec, NULL)
+  }, outputs[names(specs)], specs)
+  list(outputs = outputs, specs = specs, layout = layout)
+}

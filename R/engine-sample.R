@@ -1,6 +1,6 @@
 # The bootstrap of very many persons, which ?large_samples describes.
 #
-# A source allows it if it can be opened on a `sampled` layout. A spec allows it
+# A source must say that it `allows_samples`. A spec allows it
 # with `support(spec, layout)`: the fewest persons behind any of its units. Its
 # outputs are sums over persons, unless they are `averages`, and it may have to
 # be changed `for_sample(spec, layout)`.
@@ -16,8 +16,7 @@ choose_sample <- function(plan) {
   layout <- plan$shared$layout
   specs <- plan$shared$specs
   n_persons <- sum(layout$informative)
-  allowed <- isTRUE(plan$source$sampled) &&
-    n_persons >= getOption("irtcheck.sample_from", 50000) &&
+  allowed <- may_sample(plan$source, n_persons) &&
     all(vapply(specs, function(spec) is.function(spec$support), NA))
   pays <- function(share) {
     whole_replicates / length(plan$source$ids) + share < 0.5
@@ -31,6 +30,10 @@ choose_sample <- function(plan) {
   if (pays(share)) sample_layout(layout, share)
 }
 
+may_sample <- function(source, n_persons = length(source$rows$persons)) {
+  source$allows_samples && n_persons >= getOption("irtcheck.sample_from", 50000)
+}
+
 rarest_category <- function(layout) {
   category <- layout$item + layout$n_items * layout$score + 1L
   counts <- tabulate(category[informative_rows(layout)])
@@ -41,16 +44,15 @@ rarest_category <- function(layout) {
 # has those in the shares of the whole.
 sample_layout <- function(layout, share) {
   kept <- which(diff(floor(share * 0:length(layout$person) + 0.5)) > 0)
-  n_rows <- diff(layout$start)[kept]
-  rows <- sequence(n_rows, from = layout$start[kept] + 1L)
+  own <- person_rows(layout, kept)
   table <- cumsum(layout$reuses_table == 0L)[kept]
   by_person <- c("person", "pattern", "total", "informative")
   by_row <- c("item", "score", "n_categories")
   layout[by_person] <- lapply(layout[by_person], `[`, kept)
-  layout[by_row] <- lapply(layout[by_row], `[`, rows)
-  layout$start <- c(0L, cumsum(n_rows))
+  layout[by_row] <- lapply(layout[by_row], `[`, own$rows)
+  layout$start <- c(0L, cumsum(own$n))
   layout$reuses_table <- as.integer(repeats(table))
-  layout$input_row <- seq_along(rows) - 1L
+  layout$input_row <- seq_along(own$rows) - 1L
   layout
 }
 

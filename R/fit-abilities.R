@@ -16,25 +16,26 @@ ability_rule <- function(method, items, mu = 0, sigma = 1,
     EAP = mu + c(-7, 7) * sigma,
     limits
   )
+  prior <- if (method == "EAP") eap_population(items, mu, sigma, range)
   list(
     method = method, mu = mu, sigma = sigma,
     lowest = range[1L], highest = range[2L],
-    n_nodes = if (method == "EAP") eap_nodes(items, sigma) else search_nodes
+    n_nodes = max(length(prior$nodes), search_nodes),
+    log_weights = c(prior$log_weights)
   )
 }
 
-# Evenly spaced nodes integrate well if they are no further apart than two
-# thirds of the narrowest posterior's SD, so a wide prior needs many.
-eap_nodes <- function(items, sigma) {
-  range <- informative_range(items, margin = 0)
-  theta <- seq(range[1L], range[2L], length.out = 41L)
-  precision <- max(cpp_test_information(items, theta)) + 1 / sigma^2
-  n_nodes <- max(ceiling(21 * sigma * sqrt(precision)), search_nodes)
+# A wide prior needs many nodes.
+eap_population <- function(items, mu, sigma, range) {
+  information <- top_information(items, informative_range(items, margin = 0))
+  n_nodes <- count_nodes(
+    range, information + 1 / sigma^2, 2 / 3, c(search_nodes, Inf)
+  )
   if (n_nodes > 1e4) {
     abort_irt("A prior with {.arg sigma} of {sigma} is too wide to integrate
                over. Narrow it, or use {.val WL}.")
   }
-  as.integer(n_nodes)
+  normal_population(mu, sigma, ability_grid(range, n_nodes))
 }
 
 # The thresholds' range, widened by `margin` logits. Flat items have far-off
@@ -54,6 +55,41 @@ informative_range <- function(items, margin) {
 estimate_abilities <- function(scores, items,
                                rule = ability_rule("WL", items), cores = 1L) {
   named_columns(cpp_abilities(scores, items, rule, cores), c("theta", "se"))
+}
+
+# The ability_rule() of a model. The prior is by default the population that it
+# estimated or assumed.
+model_rule <- function(model, method, mu = NULL, sigma = NULL) {
+  items <- model$items
+  mu <- mu %||% model$population$mean
+  sigma <- sigma %||% max(model$population$sd, smallest_sd)
+  # Rasch logits have no standard spread, and known items may lie anywhere, so
+  # the limits follow the items.
+  limits <- range(
+    mu + sigma * standard_limits,
+    if (model$family %in% rasch_models) informative_range(items, margin = 4),
+    if (model$given) informative_range(items, margin = 2)
+  )
+  ability_rule(method, items, mu, sigma, limits)
+}
+
+# `theta` and `se` of the persons of an irt_fit. ML has no prior.
+fit_abilities <- function(fit, method = "WL", mu = NULL, sigma = NULL) {
+  if (method == "ML") mu <- sigma <- NULL
+  model <- fit$irt_model
+  rule <- model_rule(model, method, mu, sigma)
+  estimate_abilities(fit$responses$scores, model$items, rule)
+}
+
+# One person's responses, with their mean and variance at the WL ability.
+expected_scores <- function(fit, person_index) {
+  items <- fit$irt_model$items
+  scores <- fit$responses$scores[person_index, , drop = FALSE]
+  moments <- cpp_score_moments(items, estimate_abilities(scores, items)$theta)
+  tibble::tibble(
+    item = colnames(scores), observed = as.vector(scores),
+    expected = moments[, 1L], variance = moments[, 2L]
+  )
 }
 
 # lz and lz*, with the `skewness` of lz*'s sum, at `theta` or else at the

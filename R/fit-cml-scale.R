@@ -42,8 +42,8 @@ starting_weights <- function(scores, shared = FALSE) {
   log(counts / counts[cbind(seq_along(first), first)])
 }
 
-fitted_scale <- function(fit, items = seq_len(nrow(fit$log_weights))) {
-  weights_as_scale(fit$log_weights, fit$model == "rsm", items)
+model_scale <- function(model, items = seq_along(model$items$slopes)) {
+  weights_as_scale(model$items$intercepts, model$family == "rsm", items)
 }
 
 # The item (within the scale) and the score of each of its categories.

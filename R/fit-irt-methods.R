@@ -39,7 +39,7 @@ coef.irt_fit <- function(object, what = c("items", "persons"),
     return(item_estimates(object))
   }
   abilities <- fit_abilities(
-    object, check_choice(ability_method, ability_methods),
+    current_fit(object), check_choice(ability_method, ability_methods),
     if (!missing(mu)) check_number(mu),
     if (!missing(sigma)) check_prior_sd(sigma)
   )

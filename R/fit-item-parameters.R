@@ -50,6 +50,19 @@ item_thresholds <- function(items) {
   -steps / items$slopes
 }
 
+# The mean threshold. Those around an unused category are infinite, but their
+# sum is not.
+item_locations <- function(items, thresholds = item_thresholds(items)) {
+  if (all(items$graded)) {
+    finite <- replace(thresholds, !is.finite(thresholds), NA)
+    return(unname(rowMeans(finite, na.rm = TRUE)))
+  }
+  range <- score_range(items)
+  at <- function(score) items$intercepts[cbind(seq_along(score), score + 1L)]
+  (at(range$lowest) - at(range$highest)) / (range$highest - range$lowest) /
+    items$slopes
+}
+
 item_labels <- function(items) {
   rownames(items$intercepts)
 }

@@ -5,23 +5,16 @@
 runaway_slope <- 10
 runaway_threshold <- 20
 
-# The model's part of an irt_fit.
-estimate_marginal <- function(scores, model, se) {
-  fit <- fit_marginal(scores, model)
-  errors <- marginal_errors(fit, if (se) marginal_covariance(scores, fit))
-  estimates <- marginal_estimates(fit$items)
-  c(estimates, fit[names(fit) != "items"], list(
-    threshold_se = errors[, colnames(estimates$thresholds), drop = FALSE],
-    slope_se = if (fit$options$free_slopes) errors[, "a"],
-    guessing_se = if (model == "3pl") errors[, "c"]
+# The `items`, `population` and `covariances`, and how the search ended.
+estimate_marginal <- function(scores, family, se) {
+  fitter <- if (family %in% rasch_models) fit_marginal_rasch else fit_marginal
+  fit <- fitter(scores, family)
+  c(fit, list(
+    population = fit$options$population,
+    covariances = if (se) {
+      marginal_covariances(scores, fit$items, family, fit$options)
+    }
   ))
-}
-
-marginal_estimates <- function(items) {
-  list(
-    items = items, slopes = items$slopes, thresholds = item_thresholds(items),
-    guessing = items$lower
-  )
 }
 
 # Every item of `scores` must have two observed categories. The result has the
@@ -30,15 +23,14 @@ marginal_estimates <- function(items) {
 fit_marginal <- function(scores, model) {
   check_marginal_model(scores, model)
   warn_unlinked(scores)
-  free_slopes <- !model %in% c("1pl", "pcm")
-  start <- starting_items(scores, model == "grm", free_slopes)
-  fit <- search_items(scores, start, free_slopes)
+  start <- starting_items(scores, model == "grm", has_free_slopes(model))
+  fit <- search_items(scores, start, model)
   if (sum(sign(fit$items$slopes)) < 0) {
     # The likelihood is the same in the mirror image; most items point up.
     fit$items$slopes <- -fit$items$slopes
   }
   if (model == "3pl") {
-    fit <- search_items(scores, with_guessing(fit$items), free_slopes)
+    fit <- search_items(scores, with_guessing(fit$items), model)
   }
   report_trouble(fit)
 }
@@ -93,32 +85,47 @@ with_guessing <- function(items) {
   items
 }
 
-# Searches again on more nodes whenever the estimates turn out to need them.
-search_items <- function(scores, items, free_slopes, basis = NULL) {
-  options <- list(
-    free_slopes = free_slopes, n_nodes = 0L, tolerance = 1e-14,
-    most_iterations = getOption("irtcheck.most_iterations", 1000L)
-  )
-  iterations <- 0L
-  while (options$n_nodes < nodes_needed(items)) {
-    options$n_nodes <- as.integer(1.15 * nodes_needed(items))
-    step <- if (!is.null(basis)) marginal_step(scores, items, options, basis)
-    found <- cpp_fit_marginal(scores, items, c(options, list(step = step)))
-    items <- with_parameters(items, found$values, free_slopes)
-    iterations <- iterations + found$iterations
-  }
+# The core's options. It takes a Rasch model's SD for a slope.
+search_options <- function(family, population) {
   list(
-    items = items, log_lik = found$log_lik, df = length(found$values),
-    converged = found$converged, iterations = iterations, options = options
+    free_slopes = !family %in% c("1pl", "pcm"), population = population,
+    tolerance = 1e-14,
+    most_iterations = getOption("irtcheck.most_iterations", 1000L)
   )
 }
 
-# Evenly spaced nodes integrate to about six digits if they are no further
-# apart than 1.2 posterior SDs, nor than 1.5 logits of the steepest item.
+# Searches again on more nodes whenever the estimates turn out to need them.
+search_items <- function(scores, items, family) {
+  basis <- marginal_basis(items, family)
+  n_nodes <- iterations <- 0L
+  while (n_nodes < nodes_needed(items)) {
+    n_nodes <- as.integer(1.15 * nodes_needed(items))
+    options <- search_options(family, standard_population(n_nodes))
+    step <- if (!is.null(basis)) marginal_step(scores, items, options, basis)
+    found <- cpp_fit_marginal(scores, items, c(options, list(step = step)))
+    items <- with_parameters(items, found$values, options$free_slopes)
+    iterations <- iterations + found$iterations
+  }
+  list(
+    items = items, log_lik = found$log_lik,
+    df = ncol(basis) %||% length(found$values), converged = found$converged,
+    iterations = iterations, options = options
+  )
+}
+
+# The step of a search from these items. The ridge keeps it short for what few
+# persons inform.
+marginal_step <- function(scores, items, options, basis = NULL) {
+  information <- cpp_marginal_information(scores, items, options, FALSE)
+  tied_inverse(information + diag(0.25, nrow(information)), basis)
+}
+
+# Nodes must also be no further apart than 1.5 logits of the steepest item.
 nodes_needed <- function(items) {
-  information <- max(cpp_test_information(items, seq(-4, 4, by = 0.25)))
-  spacing <- min(1.2 / sqrt(information + 1), 1.5 / max(abs(items$slopes)))
-  min(max(12.6 / spacing, 40), 300)
+  precision <- max(
+    top_information(items, standard_limits, 33L) + 1, (0.8 * items$slopes)^2
+  )
+  count_nodes(standard_range, precision, 1.2, c(40, 300))
 }
 
 report_trouble <- function(fit) {

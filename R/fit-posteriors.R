@@ -1,64 +1,36 @@
 # Where each person's ability may lie under a marginal fit.
 
-# The `nodes`, their `weights` for each kind of person, and each person's
-# `kind`, which is a column of those. With `of_total`, nothing is known of a
-# person but their total and the items that they answered. A `covariate` (see
-# covariate_design()) gives each of its groups a population of its own.
+# The `nodes` of the standardised() model, their `weights` for each kind of
+# person, and each person's `kind`, which is a column of those. With `of_total`,
+# nothing is known of a person but their total and the items that they answered.
+# A `covariate` (see covariate_design()) gives each of its groups a population
+# of its own.
 ability_posterior <- function(fit, of_total, covariate = NULL) {
   scores <- fit$responses$scores
-  nodes <- seq(-6.3, 6.3, length.out = 4L * ceiling(fit$options$n_nodes / 4))
+  model <- standardised(fit$irt_model)
+  population <- model$population
+  nodes <- population$nodes
   alike <- seq_len(nrow(scores))
   if (of_total) alike <- cpp_group_by_items_and_total(scores)
   log_lik <- cpp_log_likelihood_at(
-    nodes, scores[!duplicated(alike), , drop = FALSE], standard_items(fit),
-    of_total
+    nodes, scores[!duplicated(alike), , drop = FALSE], model$items, of_total
   )
+  if (is.null(covariate)) {
+    weights <- posterior_weights(population, log_lik)
+    return(list(nodes = nodes, weights = weights, kind = alike))
+  }
   group <- replace(covariate$group, is.na(covariate$group), 1L)
-  kind <- if (is.null(covariate)) alike else combine_codes(list(alike, group))
+  kind <- combine_codes(list(alike, group))
   first <- !duplicated(kind)
   log_lik <- log_lik[, alike[first], drop = FALSE]
-  weights <- if (is.null(covariate)) {
-    normalise_columns(log_lik - nodes^2 / 2)
-  } else {
-    n <- tabulate(kind[rowSums(!is.na(scores)) > 0L], sum(first))
-    posterior_by_group(nodes, log_lik, n, group[first], covariate$design)
-  }
+  each <- rep(1, nrow(covariate$design))
+  population <- estimate_population(
+    normal_population(0 * each, each, nodes), normalise_columns(log_lik),
+    tabulate(kind[rowSums(!is.na(scores)) > 0L], sum(first)), group[first],
+    covariate$design
+  )
+  weights <- posterior_weights(population, log_lik, group[first])
   list(nodes = nodes, weights = weights, kind = kind)
-}
-
-# From logs to probabilities that sum to 1 in each column.
-normalise_columns <- function(log_weights) {
-  top <- cbind(max.col(t(log_weights), "first"), seq_len(ncol(log_weights)))
-  weights <- exp(log_weights - rep(log_weights[top], each = nrow(log_weights)))
-  weights / rep(colSums(weights), each = nrow(weights))
-}
-
-# EM for a latent regression. Each kind stands for `n` persons of one `group`,
-# and each group has a row of `design`.
-posterior_by_group <- function(nodes, log_lik, n, group, design) {
-  likelihood <- normalise_columns(log_lik)
-  members <- split(seq_along(group), factor(group, seq_len(nrow(design))))
-  by_group <- lapply(members, function(own) likelihood[, own, drop = FALSE])
-  powers <- outer(nodes, 0:2, `^`)
-  size <- sum_by(n, group, nrow(design))
-  mean <- numeric(nrow(design))
-  variance <- mean + 1
-  log_prior <- function() -t(outer(mean, nodes, "-")^2 / (2 * variance))
-  for (step in seq_len(100L)) {
-    prior <- exp(log_prior()) + 1e-300
-    sums <- vapply(seq_along(members), function(g) {
-      moments <- crossprod(by_group[[g]], prior[, g] * powers)
-      colSums(moments / moments[, 1L] * n[members[[g]]])
-    }, numeric(3L))
-    before <- c(mean, variance)
-    means <- sums[2L, ] / pmax(size, 1)
-    mean <- stats::lm.wfit(cbind(1, design), means, size)$fitted.values
-    spread <- sums[3L, ] - 2 * mean * sums[2L, ] + size * mean^2
-    # A small group's variance leans on that of all.
-    variance <- (spread + 20 * sum(spread) / sum(size)) / (size + 20)
-    if (max(abs(c(mean, variance) - before)) < 1e-4) break
-  }
-  normalise_columns(log_lik + log_prior()[, group, drop = FALSE])
 }
 
 # The p-value of a score test of normal abilities, against skewness and

@@ -1,7 +1,7 @@
 # What a reader of the checks must know about a brms model.
 
 # The `free_slopes`, `n_dimensions` and `cautions` of its source. A hurdle model
-# has the first two for each part as well, in `traits_by_part`.
+# has the first two for each of its `parts` as well.
 model_traits <- function(model, units) {
   dpars <- list(pcm = c("mu", "disc"), hurdle = "hu")
   if (is.null(model$prep$hurdle)) dpars$hurdle <- NULL
@@ -15,7 +15,9 @@ model_traits <- function(model, units) {
       if (any(of_parts("saturated"))) saturated_caution,
       repeats_caution(model, units)
     ),
-    traits_by_part = lapply(parts, `[`, c("free_slopes", "n_dimensions"))
+    parts = if (length(parts) > 1L) {
+      lapply(parts, `[`, c("free_slopes", "n_dimensions"))
+    }
   )
 }
 

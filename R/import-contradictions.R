@@ -44,11 +44,10 @@ rival_gain <- function(scores, items, rival) {
   if (sum(rowSums(!is.na(scores)) > 1L) < contradiction$fewest_persons) {
     return(0)
   }
+  nodes <- ability_grid(informative_range(items, margin = 4), 41L)
   log_lik <- function(items) {
-    ends <- informative_range(items, margin = 4)
-    nodes <- seq(ends[1L], ends[2L], length.out = 41L)
-    at_nodes <- t(cpp_log_likelihood_at(nodes, scores, items, FALSE))
-    attr(free_posterior(at_nodes), "log_lik")
+    at_nodes <- cpp_log_likelihood_at(nodes, scores, items, FALSE)
+    free_posterior(nodes, at_nodes)$log_lik
   }
   log_lik(rival) - log_lik(items)
 }
@@ -133,9 +132,10 @@ note_partial_table <- function(scores, items, arg) {
 # persons who reach a score. The weaker and the abler half count apart, so that
 # a wrong slope shows too.
 share_gaps <- function(scores, items) {
-  p <- category_probabilities(items, ability_nodes(items))
+  nodes <- support_nodes(items)
+  p <- category_probabilities(items, nodes)
   chose <- score_indicators(scores, dim(p)[3L])
-  posterior <- free_posterior(pattern_log_lik(chose, p))
+  posterior <- t(free_posterior(nodes, t(pattern_log_lik(chose, p)))$weights)
   mass <- colMeans(posterior)
   weaker <- cumsum(mass) - mass / 2 < 0.5
   halves <- cbind(weaker, !weaker)
@@ -154,30 +154,26 @@ share_gaps <- function(scores, items) {
   largest
 }
 
-# Dense where the thresholds are, and reaching past them all.
-ability_nodes <- function(items) {
-  ends <- informative_range(items, margin = 4)
+# A wrong table may have wild thresholds, over which even nodes would be spread
+# too thin. These are dense where most thresholds are, and reach past them all.
+support_nodes <- function(items) {
   thresholds <- item_thresholds(items)
   dense <- stats::quantile(
     thresholds[is.finite(thresholds)], stats::ppoints(10L),
     names = FALSE
   )
-  sort(c(dense, seq(ends[1L], ends[2L], length.out = 16L)))
+  sort(c(dense, ability_grid(informative_range(items, margin = 4), 16L)))
 }
 
-# Persons by nodes, under the weights of the nodes that EM finds, with their
-# `log_lik` as an attribute.
-free_posterior <- function(log_lik) {
-  largest <- row_maxima(log_lik)
-  likelihood <- exp(log_lik - largest)
-  n <- nrow(likelihood)
-  weights <- rep(1 / ncol(likelihood), ncol(likelihood))
-  for (step in 1:200) {
-    growth <- c(crossprod(likelihood, 1 / likelihood %*% weights)) / n
-    weights <- weights * growth
-    if (max(growth) < 1.02) break
-  }
-  joint <- likelihood * rep(weights, each = nrow(likelihood))
-  marginal <- rowSums(joint)
-  structure(joint / marginal, log_lik = sum(largest + log(marginal)))
+# From the persons' `log_lik` at the `nodes`, which is nodes by persons: their
+# posterior `weights` under a population of any shape, and the whole `log_lik`.
+free_posterior <- function(nodes, log_lik) {
+  likelihood <- normalise_columns(log_lik)
+  population <- estimate_population(
+    free_population(nodes), likelihood, most_steps = 200L, enough = 1.02
+  )
+  joint <- log_lik + c(population$log_weights)
+  weights <- normalise_columns(joint)
+  top <- cbind(max.col(t(weights), "first"), seq_len(ncol(weights)))
+  list(weights = weights, log_lik = sum(joint[top] - log(weights[top])))
 }

@@ -38,7 +38,7 @@ imported_fit <- function(reading) {
 items_like <- function(own, reading) {
   kept <- match(own$responses$columns, reading$responses$columns)
   items <- subset_items(reading$items, kept)
-  possible <- possible_scores(fit_items(own))
+  possible <- possible_scores(own$irt_model$items)
   intercepts <- items$intercepts[, seq_len(ncol(possible)), drop = FALSE]
   items$graded[] <- own$model == "grm"
   if (own$model == "grm") {
@@ -52,7 +52,7 @@ items_like <- function(own, reading) {
   items$intercepts <- intercepts
   if (own$model %in% rasch_models) items$slopes[] <- abs(mean(items$slopes))
   # The likelihood is the same in the mirror image, which ltm may have chosen.
-  if (has_free_slopes(own) && sum(items$slopes * own$slopes) < 0) {
+  if (has_free_slopes(own$model) && sum(items$slopes * own$slopes) < 0) {
     inform_irt(
       "In the {reading$package} fit high scores mean a low ability, so its scale
        was turned round.",
@@ -65,15 +65,15 @@ items_like <- function(own, reading) {
 }
 
 marginal_log_lik_at <- function(own, items) {
-  options <- utils::modifyList(own$options, list(most_iterations = 0L))
+  options <- replace(own$options, "most_iterations", 0L)
   cpp_fit_marginal(own$responses$scores, items, options)$log_lik
 }
 
 # Near its maximum the log-likelihood is quadratic.
 conditional_log_lik_at <- function(own, theirs) {
-  scale <- fitted_scale(own)
+  scale <- model_scale(own$irt_model)
   information <- cpp_cml_information(conditional_layout(fit_rows(own)), scale)
-  away <- fitted_scale(theirs)$log_weights - scale$log_weights
+  away <- model_scale(theirs$irt_model)$log_weights - scale$log_weights
   away[!is.finite(scale$log_weights)] <- 0
   own$log_lik - sum(away * information %*% away) / 2
 }

@@ -75,6 +75,7 @@ as_irt_fit <- function(x, id = NULL, max_score = NULL, model = NULL,
     x <- imported_fit(reading)
   } else if (inherits(x, "irt_fit")) {
     admit(x$responses$scores)
+    x <- current_fit(x)
   } else {
     model <- check_model(model %||% usual_model(x))
     responses <- read_responses(x, id, max_score)

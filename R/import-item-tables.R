@@ -54,7 +54,7 @@ read_item_table <- function(x, columns, arg) {
   table <- as_parameter_matrix(unlist_item_table(x, arg), arg)
   read <- translate_item_table(in_item_order(table, columns, arg), arg)
   if (inherits(x, "mirt_list") && length(x[["cov"]]) == 1L) {
-    read$population <- list(mean = x$means[[1L]], sd = sqrt(x$cov[[1L]]))
+    read$population <- normal_population(x$means[[1L]], sqrt(x$cov[[1L]]))
   }
   read
 }

@@ -1,16 +1,20 @@
 # Items that were calibrated elsewhere, for scoring new respondents.
 
-# From person_fit()'s `items`. `model` is NULL if the user gave none.
-given_calibration <- function(items, model, responses) {
+# The model for person_fit()'s `items`. `family` is NULL if the user gave none.
+known_model <- function(items, family, responses) {
   columns <- colnames(responses$scores)
   if (!inherits(items, "irt_fit")) {
     read <- read_item_table(items, columns, "items")
-    return(table_calibration(read, model, responses))
+    return(table_model(read, family, responses))
   }
-  calibration <- borrowed_calibration(items, model, columns)
-  check_possible_scores(responses, calibration$items)
-  warn_if_contradicted(responses$scores, calibration$items, "items")
-  calibration
+  model <- check_same_model(family, items, "items")$irt_model
+  labels <- item_labels(model$items)
+  positions <- matrix(seq_along(labels), dimnames = list(labels, NULL))
+  rows <- in_item_order(positions, columns, "items")[, 1L]
+  model$items <- subset_items(model$items, rows)
+  check_possible_scores(responses, model$items)
+  warn_if_contradicted(responses$scores, model$items, "items")
+  model
 }
 
 # A table of responses with just this many columns holds nothing but items.
@@ -22,7 +26,7 @@ count_known_items <- function(items, arg) {
   }
 }
 
-table_calibration <- function(read, model, responses) {
+table_model <- function(read, model, responses) {
   graded <- if (is.null(model)) read$family %in% "graded" else model == "grm"
   check_table_family(read, any(graded), "items", c(
     adjacent = "Set {.arg model} to {.val rasch} or {.val gpcm}.",
@@ -39,11 +43,7 @@ table_calibration <- function(read, model, responses) {
   }
   check_items_suit(items, model)
   warn_other_family(responses$scores, items, "items", "{.arg model}")
-  new_calibration(
-    items, model == "rasch", read$population$mean %||% 0,
-    read$population$sd %||% 1,
-    given = TRUE
-  )
+  new_model(model, items, read$population %||% new_population(), given = TRUE)
 }
 
 # For the `items` that were `read` from a table, which says nothing of how the
@@ -87,37 +87,28 @@ warn_mirrored <- function(items, arg) {
   }
 }
 
-borrowed_calibration <- function(fit, model, columns) {
-  calibration <- fit_calibration(check_same_model(model, fit, "items"))
-  labels <- item_labels(calibration$items)
-  positions <- matrix(seq_along(labels), dimnames = list(labels, NULL))
-  rows <- in_item_order(positions, columns, "items")[, 1L]
-  calibration$items <- subset_items(calibration$items, rows)
-  calibration
-}
-
-# The responses to the items of a fit that was made on other respondents.
-responses_for_fit <- function(responses, fit) {
+# The responses to the items of a model that was fitted to other respondents.
+responses_for_fit <- function(responses, model) {
+  coding <- model$coding
   scores <- responses$scores
-  if (isTRUE(fit$responses$shifted) && min(scores, Inf, na.rm = TRUE) > 0L) {
+  if (coding$shifted && min(scores, Inf, na.rm = TRUE) > 0L) {
     abort_irt(c(
       "The fit shifted its scores to start at 0, and these responses, which hold
        no 0, may count from 1 too. Known items never shift them.",
       i = "Subtract 1 from every score in both tables, and fit again."
     ), class = "irtcheck_score_error")
   }
-  if (isTRUE(responses$shifted) && !isTRUE(fit$responses$shifted)) {
+  if (isTRUE(responses$shifted) && !coding$shifted) {
     warn_irt(c(
       "{.fn irt_data} shifted these responses, as their lowest score is 1, but
        those of the fit counted from 0.",
       i = "If these do too, pass the table itself."
     ), class = "irtcheck_coding_condition")
   }
-  check_same_words(responses$words, fit$responses$words)
-  check_same_scoring(responses, fit$responses, "reversed", "reverse")
-  check_same_scoring(responses, fit$responses, "key", "key")
-  left_out <- colnames(scores) %in%
-    setdiff(fit$responses$column_names, colnames(fit$responses$scores))
+  left_out <- colnames(scores) %in% coding$left_out
+  check_same_words(responses$words, coding$words)
+  check_same_scoring(responses, model, "reversed", "reverse")
+  check_same_scoring(responses, model, "key", "key")
   if (any(left_out) && !all(left_out)) {
     inform_irt("Left out {.val {some_of(colnames(scores)[left_out])}}, as the
                 fit did.")
@@ -127,11 +118,11 @@ responses_for_fit <- function(responses, fit) {
 }
 
 # `field` is where the responses note what irt_data()'s argument `arg` did.
-check_same_scoring <- function(responses, fitted, field, arg) {
-  items <- intersect(colnames(responses$scores), colnames(fitted$scores))
+check_same_scoring <- function(responses, model, field, arg) {
+  items <- intersect(colnames(responses$scores), item_labels(model$items))
   differs <- vapply(items, function(item) {
     of <- function(data) as.list(data[[field]])[[item]]
-    !setequal(of(responses), of(fitted))
+    !setequal(of(responses), of(model$coding))
   }, NA)
   if (any(differs)) {
     abort_irt(c(

@@ -24,7 +24,7 @@ read_mirt <- function(fit) {
   )
 }
 
-mirt_calibration <- function(fit, ability_method) {
+mirt_model <- function(fit, ability_method) {
   items <- mirt_items(fit)
   population <- mirt_population(fit)
   if (ability_method == "BM" && (population$regression || !population$normal)) {
@@ -35,8 +35,10 @@ mirt_calibration <- function(fit, ability_method) {
     )
   }
   rasch <- all(mirt::extract.mirt(fit, "itemtype") %in% c("Rasch", "rsm"))
-  conditional <- rasch && total_suffices(items)
-  new_calibration(items, conditional, population$mean, population$sd)
+  new_model(
+    if (rasch && total_suffices(items)) "rasch" else "mixed", items,
+    normal_population(population$mean, population$sd)
+  )
 }
 
 # Over all persons, so that a regression's predictions add to the variance.
@@ -66,10 +68,10 @@ has_normal_weights <- function(fit, mean, sd) {
   if (mirt::extract.mirt(fit, "method") != "EM" || length(weights) == 0L) {
     return(TRUE)
   }
-  normal <- stats::dnorm(nodes, mean, sd)
+  normal <- exp(normal_population(mean, sd, nodes)$log_weights)
   # The weights are from before the last update of the estimates.
   length(nodes) == length(weights) &&
-    sum(abs(normal / sum(normal) - weights / sum(weights))) < 0.05
+    sum(abs(normal - weights / sum(weights))) < 0.05
 }
 
 # The scores that mirt fitted are those of its indicators, a column for each

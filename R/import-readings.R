@@ -40,15 +40,6 @@ bind_intercepts <- function(rows) {
   }, numeric(n_scores))))
 }
 
-# The same items, for an ability that is standard normal.
-on_standard_scale <- function(items, mean, sd) {
-  steps <- col(items$intercepts) - 1L
-  steps[items$graded, ] <- 1L
-  items$intercepts <- items$intercepts + items$slopes * mean * steps
-  items$slopes <- items$slopes * sd
-  items
-}
-
 # `problem` and `cure` are cli markup, evaluated in the caller.
 refuse_fit <- function(package, problem, cure = check_responses_instead,
                        envir = parent.frame()) {

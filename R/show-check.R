@@ -2,12 +2,13 @@
 
 #' @export
 print.irtcheck_check <- function(x, n = 6L, ...) {
-  print_notes(c(describe_verdict(x), sprintf("Caution: %s", x$about$cautions)))
+  said <- check_summary(x, n)
+  print_notes(c(said$verdict, sprintf("Caution: %s", said$cautions)))
   if (NROW(x[["causes"]]) > 0L) print_causes(x$causes, n, "$causes")
-  print_findings(x, n)
+  if (nrow(x$findings) > 0L) print_notes(c("", said$matched))
+  print_listed(sprintf("- %s", said$findings), 2L)
   print_notes(c(
-    "", describe_check(x), result_info(x[["causes"]])$method_note,
-    describe_silent_checks(x),
+    said$more, "", said$about,
     if (NROW(x[["causes"]]) > 0L && !is_rating_check(x)) {
       "revise_scale() applies the remedies: try the gravest first, and check
        again."
@@ -17,42 +18,46 @@ print.irtcheck_check <- function(x, n = 6L, ...) {
   invisible(x)
 }
 
-# Those that go with a cause are only counted.
-print_findings <- function(check, n) {
+# The sentences that the console and the report both open with. Of the findings
+# that go with no cause they list `n`, and the others are only counted.
+check_summary <- function(check, n) {
   findings <- check$findings
-  open <- open_rows(findings)
+  open <- findings[is.na(findings[["cause"]] %||% rep(NA, nrow(findings))), ]
   shown <- utils::head(open, n)
-  if (nrow(findings) > 0L) print_notes("")
-  print_notes(describe_matched(check))
-  print_listed(paste("-", finding_sentences(shown))[seq_len(nrow(shown))], 2L)
-  if (nrow(open) > n) {
-    print_notes(sprintf("$findings has %d more.", nrow(open) - n))
-  }
-}
-
-open_rows <- function(findings) {
-  findings[is.na(findings[["cause"]] %||% rep(NA, nrow(findings))), ]
+  # A stored check has the words of its own release, or of none.
+  check$about$untested <- checks_untested(check)
+  list(
+    verdict = check_verdict(check, findings, check$about),
+    cautions = check$about$cautions,
+    matched = describe_matched(nrow(findings), nrow(open), check[["causes"]]),
+    findings = sprintf("%s (p %s)", shown$finding, format_p(shown$p, "= ")),
+    more = if (nrow(open) > n) {
+      sprintf("$findings has %s more.", big_number(nrow(open) - n))
+    },
+    about = c(
+      describe_check(check), result_info(check[["causes"]])$method_note,
+      describe_silent_checks(check)
+    )
+  )
 }
 
 # That a cause would remove a symptom has not been shown, and is not said.
-describe_matched <- function(check, where = " in $findings") {
-  n <- nrow(check$findings)
-  n_matched <- n - nrow(open_rows(check$findings))
-  if (n == 0L || NROW(check[["causes"]]) == 0L) {
+describe_matched <- function(n, n_open, causes) {
+  if (n == 0L || NROW(causes) == 0L) {
     return(NULL)
   }
-  causes <- if (nrow(check$causes) == 1L) "that cause" else "those causes"
-  verb <- if (n_matched > 1L) "go" else "goes"
-  if (n_matched == n) {
-    return(sprintf(
-      "The %s%s %s with %s.", count_of(n, "symptom"), where, verb, causes
-    ))
+  symptoms <- paste(count_of(n, "symptom"), "in $findings")
+  go_with <- paste(
+    if (n - n_open > 1L) "go with" else "goes with",
+    if (nrow(causes) == 1L) "that cause" else "those causes"
+  )
+  if (n_open == 0L) {
+    return(sentence("The", symptoms, go_with))
   }
   sprintf(
-    "Of the %s%s, %s %s with %s. A fault can raise false flags elsewhere, so see
-     whether these remain once it is put right:",
-    count_of(n, "symptom"), where, if (n_matched > 0L) n_matched else "none",
-    verb, causes
+    "Of the %s, %s %s. A fault can raise false flags elsewhere, so see whether
+     these remain once it is put right:",
+    symptoms, if (n > n_open) n - n_open else "none", go_with
   )
 }
 
@@ -99,18 +104,11 @@ describe_check <- function(x) {
   )
 }
 
-# A stored check has the words of its own release, or of none.
-describe_verdict <- function(x) {
-  x$about$untested <- checks_untested(x)
-  check_verdict(x, x$findings, x$about)
-}
-
 describe_silent_checks <- function(x) {
   untested <- checks_untested(x)
-  found <- x[["causes"]]$kind
-  caused <- Filter(function(kinds) any(found %in% kinds), kinds_behind)
+  caused <- unlist(lapply(cause_kinds()[x[["causes"]]$kind], `[[`, "checks"))
   silent <- setdiff(checks_run(x), c(
-    x$findings$check, flagged_checks(x), names(caused), names(untested)
+    x$findings$check, flagged_checks(x), caused, names(untested)
   ))
   by_reason <- split(
     rlang::names2(untested), factor(untested, unique(untested))
@@ -124,10 +122,6 @@ describe_silent_checks <- function(x) {
       names(by_reason)
     )
   )
-}
-
-finding_sentences <- function(findings) {
-  sprintf("%s (p %s)", findings$finding, format_p(findings$p, "= "))
 }
 
 #' @export

@@ -2,11 +2,12 @@
 
 #' @export
 print.irt_fit <- function(x, ...) {
+  fit <- current_fit(x)
   print_notes(sprintf(
     "%s by %s maximum likelihood: %s persons, %d items.
      Log-likelihood %.2f with %d parameters.",
-    model_title(x),
-    if (fit_estimator(x) == "CML") "conditional" else "marginal",
+    fit_title(fit),
+    if (fit$estimator == "CML") "conditional" else "marginal",
     big_number(nrow(x$responses$scores)), nrow(x$thresholds), x$log_lik, x$df
   ))
   print(stats::coef(x), ...)
@@ -37,8 +38,9 @@ plot.irt_fit <- function(x, ...) {
 #' @export
 autoplot.irt_fit <- function(object, ...) {
   check_no_dots(...)
+  object <- current_fit(object)
   theta <- stats::na.omit(fit_abilities(object)$theta)
-  curves <- score_curves(fit_items(object), range(theta, -1, 1))
+  curves <- score_curves(object$irt_model$items, range(theta, -1, 1))
   shown <- utils::head(levels(curves$item), most_panels)
   ggplot2::ggplot(curves[curves$item %in% shown, ]) +
     ggplot2::geom_rug(
@@ -53,7 +55,7 @@ autoplot.irt_fit <- function(object, ...) {
     item_panels() +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
-      title = model_title(object), x = "Ability", y = "Expected score, from 0",
+      title = fit_title(object), x = "Ability", y = "Expected score, from 0",
       caption = paste(
         "Ticks mark quantiles of the persons' abilities.",
         note_shown(length(shown), nlevels(curves$item))

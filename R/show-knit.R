@@ -63,7 +63,7 @@ knit_print.irtcheck_causes <- function(x, rows = 15L, ...) {
   info <- result_info(x)
   as_markdown(markdown_blocks(rows = rows, level = 2L, blocks(
     if (has_all_rows(x)) text_block(describe_causes(x), info$notes),
-    cause_list(x), text_block(info$method_note)
+    cause_list(x), text_block(info$method_note, note_cautions(info))
   )))
 }
 
@@ -78,15 +78,8 @@ knit_print.irtcheck_scale <- function(x, ...) {
 
 #' @export
 knit_print.irtcheck_revision <- function(x, ...) {
-  content <- if (nrow(x$changes) == 0L) {
-    blocks(text_block("There was no cause to remedy, so nothing was changed."))
-  } else {
-    blocks(
-      list_block(x$changes$change),
-      text_block(describe_comparison(x$comparison)),
-      text_block("A revision is fitted to these very data, so it needs
-                  confirming on new ones.")
-    )
-  }
+  content <- blocks(
+    list_block(x$changes$change), text_block(describe_revision(x))
+  )
   as_markdown(markdown_blocks(content, Inf, 2L))
 }

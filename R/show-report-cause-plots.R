@@ -1,21 +1,21 @@
 # For each cause, the one plot that shows it.
 
 cause_figure <- function(check, cause, members) {
-  own <- switch(cause$kind,
-    reversed = effect_figure(check[["effects"]], "reversed", members) %||%
-      reversed_figure(check, members),
-    weak = ,
-    steep = ,
-    shape = curve_figure(check[["curves"]], members),
-    dependent = pair_figure(check, members, cause$size),
-    dimension = set_figure(excess_pairs(check), members),
+  kind <- cause_kind(cause$kind)
+  effect <- effect_figure(check[["effects"]], cause$kind, members)
+  own <- switch(kind$figure,
+    reversed = effect %||% reversed_figure(check, members),
+    curve = curve_figure(check[["curves"]], members),
+    pair = pair_figure(check, members, cause$size),
+    set = set_figure(excess_pairs(check), members),
     dif = dif_cause_figure(check[["dif"]], cause$covariate, members),
     persons = person_figure(check$persons),
-    effect_figure(check[["effects"]], cause$kind, members)
+    effect = effect
   )
   figure <- own %||% item_figure(check$items)
   figure$plot <- figure$plot + ggplot2::labs(title = NULL)
-  if (cause$cause > 1L && cause$kind %in% setdiff(kinds_by_harm, "dependent")) {
+  # Only these two are drawn apart from the causes that were found before.
+  if (cause$cause > 1L && !kind$figure %in% c("pair", "effect")) {
     figure$caption <- paste(figure$caption, "Other causes can show here too.")
   }
   figure

@@ -1,27 +1,26 @@
 # What a report says first: the verdict, and each cause with its remedy.
 
 summary_blocks <- function(check, rows = 10L) {
+  said <- check_summary(check, rows)
   causes <- check[["causes"]]
-  scale <- check[["scale"]]
   abridge <- label_abridger(check$items$item)
+  # A report's reader has no object to look into.
+  in_report <- function(text) sub("[$]findings", "the table of findings", text)
   blocks(
-    text_block(abridge(describe_verdict(check)), role = "verdict"),
-    lapply(
-      check$about$cautions, text_block, lead = "Caution:", role = "caution"
-    ),
-    if (!is.null(scale)) {
+    text_block(abridge(said$verdict), role = "verdict"),
+    lapply(said$cautions, text_block, lead = "Caution:", role = "caution"),
+    if (!is.null(check[["scale"]])) {
       text_block(
-        reliability_figures(scale),
+        reliability_figures(check$scale),
         if (any(causes$severity == "major")) "Misfit can distort these.",
         lead = "Reliability:"
       )
     },
-    cause_list(causes, abridge), open_findings(check, rows, abridge),
-    text_block(
-      describe_check(check), result_info(causes)$method_note,
-      describe_silent_checks(check),
-      role = "aside"
-    )
+    cause_list(causes, abridge),
+    if (length(said$findings) > 0L) text_block(in_report(said$matched)),
+    list_block(abridge(said$findings)),
+    text_block(capitalise(in_report(said$more))),
+    text_block(said$about, role = "aside")
   )
 }
 
@@ -52,35 +51,8 @@ cause_list <- function(causes, abridge = identity) {
   }
 }
 
-# The findings that go with no cause.
-open_findings <- function(check, rows, abridge) {
-  open <- open_rows(check$findings)
-  shown <- utils::head(open, rows)
-  blocks(
-    if (nrow(open) > 0L) {
-      text_block(describe_matched(check, where = ""))
-    },
-    list_block(abridge(finding_sentences(shown))),
-    if (nrow(open) > nrow(shown)) {
-      text_block(
-        big_number(nrow(open) - nrow(shown)), "more are among the findings."
-      )
-    }
-  )
-}
-
-kind_names <- c(
-  reversed = "Reversed scoring", weak = "Weak item", steep = "Steep item",
-  shape = "Odd curve", dependent = "Dependent pair",
-  dimension = "Another dimension", dif = "Differential item functioning",
-  slopes = "Unequal slopes", persons = "Careless persons",
-  steps = "Unequal steps", central = "Central ratings",
-  extreme = "Extreme ratings", halo = "Halo", erratic = "Erratic ratings",
-  bias = "Bias"
-)
-
 cause_names <- function(kinds) {
-  unname(ifelse(kinds %in% names(kind_names), kind_names[kinds], kinds))
+  of_kinds(kinds, function(kind) kind$title, "")
 }
 
 # More plots than this would swell the file, and nobody would read them.
@@ -164,7 +136,7 @@ remedy_call <- function(check, cause) {
   call <- function(...) sprintf("revise_scale(%s)", toString(c(arguments, ...)))
   c(
     call(),
-    if (cause$kind %in% c("dependent", "dimension")) {
+    if (cause_kind(cause$kind)$adds_up) {
       c("# Or, to add them up:", call("combine = TRUE"))
     }
   )

@@ -2,18 +2,23 @@
 
 #' @export
 print.irtcheck_revision <- function(x, ...) {
-  changes <- x$changes$change
-  if (length(changes) == 0L) {
-    print_notes("There was no cause to remedy, so nothing was changed.")
-    return(invisible(x))
-  }
-  print_listed(paste("-", changes), 2L)
+  changed <- nrow(x$changes) > 0L
+  print_listed(sprintf("- %s", x$changes$change), 2L)
   print_notes(c(
-    "", describe_comparison(x$comparison), "",
-    "The revised responses are in $scales, ready for check_irt(). A revision is
-     fitted to these very data, so confirm it on new ones."
+    if (changed) "", describe_revision(x),
+    if (changed) "The revised responses are in $scales, ready for check_irt()."
   ))
   invisible(x)
+}
+
+describe_revision <- function(revision) {
+  if (nrow(revision$changes) == 0L) {
+    return("There was no cause to remedy, so nothing was changed.")
+  }
+  c(
+    describe_comparison(revision$comparison),
+    "A revision is fitted to these very data, so confirm it on new ones."
+  )
 }
 
 # Its `name`, and its values `before` and `after`. A revision that version 0.2.0

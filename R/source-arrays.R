@@ -2,13 +2,11 @@
 
 array_source <- function(draws) {
   check_unchanged_draws(draws)
-  source <- new_source(
+  new_source(
     "arrays", draws$rows, seq_len(nrow(draws$epred)),
-    lowest = draws$lowest,
-    open = function(layout, execution) open_arrays(draws, layout, execution)
+    open = function(layout, execution) open_arrays(draws, layout, execution),
+    lowest = draws$lowest, cautions = draws[["doubts"]]
   )
-  source$cautions <- draws[["doubts"]]
-  source
 }
 
 # C++ trusts these shapes, and a list is easily edited.

@@ -12,10 +12,13 @@ brms_source <- function(fit, item_var, person_var) {
     model$rows <- as_in_wide_data(model, units)
   }
   source <- parameter_source(model) %||% brms_block_source(model)
-  # The whole model is no `part`, and `$part` must not find its `parts`.
-  source[c("data", "part")] <- list(model$data, NULL)
   traits <- if (!is.null(item_var)) model_traits(model, units)
-  replace(source, names(traits), traits)
+  if (!is.null(traits$parts)) {
+    traits$parts <- lapply(hurdle_parts, function(part) {
+      c(source$parts[[part]], traits$parts[[part]])
+    })
+  }
+  with_fields(source, data = model$data, !!!traits)
 }
 
 read_brms_model <- function(fit) {

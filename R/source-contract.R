@@ -1,18 +1,42 @@
-# A source gives category probabilities for a chunk of draws.
+# A source gives category probabilities for a chunk of draws. Its fields say
+# what it can do, so that no statistic need ask where the draws came from.
 #
-# `rows` are the long_rows(), and `ids` the draws or replicates to use.
-# `open(layout, execution)` returns a list with `fetch(ids)`, which gives the
-# fields of one of the sources in src/core/engine; the `fixed` fields that all
-# chunks have in common; and the `bytes_per_draw` that a chunk takes. A
-# bootstrap adds the `observed` data's block. `rasch_terms()` is for
-# new_layout(), and `lowest` is the user's code for a score of 0. A hurdle
-# model's `parts` may each have an `open` and `rasch_terms` of their own.
-new_source <- function(kind, rows, ids, open, rasch_terms = NULL, lowest = 0L,
-                       parts = NULL) {
-  list(
-    kind = kind, rows = rows, ids = ids, open = open, rasch_terms = rasch_terms,
-    lowest = lowest, bootstrap = kind == "bootstrap", parts = parts
+# rows, ids       the long_rows(), and the draws or replicates to use
+# open            `open(layout, execution)` returns a list with `fetch(ids)`,
+#                 which gives the fields of a source in src/core/engine; the
+#                 `fixed` fields of all chunks; and a chunk's `bytes_per_draw`.
+#                 A `bootstrap` adds the `observed` data's block.
+# lowest          the user's code for a score of 0
+# rasch_terms     NULL, or a function whose result is for new_layout()
+# method          the method to run it with, where the user has no say
+# by_total        whether it can be checked given the total; if not, `routing`
+#                 may say what shows that
+# allows_samples  whether it can be opened on a sample of its persons
+# has_population  whether its replicates rest on a distribution of ability
+# averaged        NULL, or `averaged(n)`: a source with more exact expectations
+# abilities       NULL, or `abilities()`: each person's estimate
+# scale_of        NULL, or `scale_of(items)`: their new_scale() under CML
+# free_slopes, asymptotes, n_dimensions
+#                 what its model has; NA if that is not known
+# cautions        sentences for whoever reads a result
+# data            what `by` can name, with the names to use as `default_by`; it
+#                 may have a value for each of the rows if it is `by_row`
+# parts           of a hurdle model, the fields in which each part differs
+# part, given     which of those it is, and what its checks hold fixed
+# fit             the irt_fit, if there is one that can be made again
+new_source <- function(kind, rows, ids, open, ...) {
+  fields <- list(
+    kind = kind, rows = rows, ids = ids, open = open,
+    bootstrap = kind == "bootstrap", lowest = 0L, rasch_terms = NULL,
+    method = "conditional", by_total = TRUE, routing = NULL,
+    allows_samples = FALSE, has_population = FALSE, averaged = NULL,
+    abilities = NULL, scale_of = NULL, free_slopes = NA, asymptotes = NA,
+    n_dimensions = 1L, cautions = NULL, data = NULL, default_by = NULL,
+    by_row = !kind %in% simulated_kinds, parts = NULL, part = NULL,
+    given = "the total score", fit = NULL
   )
+  stopifnot(is.function(open), length(rows$score) == length(rows$item))
+  with_fields(new_record(fields, "source"), ...)
 }
 
 #' Posterior draws as input

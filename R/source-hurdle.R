@@ -8,17 +8,15 @@ hurdle_parts <- c(hurdle = "hurdle", pcm = "pcm")
 # Each has its name as `part`.
 hurdle_sources <- function(source) {
   lapply(hurdle_parts, function(part) {
-    own <- source$parts[[part]] %||% list(open = source$open)
-    source$open <- function(layout, execution) {
-      opened <- own$open(layout, execution)
+    own <- with_fields(source, rasch_terms = NULL, part = part)
+    own <- with_fields(own, !!!source$parts[[part]])
+    open <- own$open
+    own$open <- function(layout, execution) {
+      opened <- open(layout, execution)
       opened$fixed$part <- part
       opened
     }
-    source["rasch_terms"] <- list(own$rasch_terms)
-    source$part <- part
-    traits <- source$traits_by_part[[part]]
-    source[names(traits)] <- traits
-    if (part == "hurdle") as_presence(source) else as_severity(source)
+    if (part == "hurdle") as_presence(own) else as_severity(own)
   })
 }
 

@@ -11,7 +11,7 @@ draws_source <- function(x, item_var, person_var, ndraws_use, draw_ids) {
   }
   source$ids <- choose_draws(length(source$ids), ndraws_use, draw_ids)
   source$routing <- find_routing_in_rows(source$rows)
-  source$routed <- !is.null(source$routing)
+  source$by_total <- is.null(source$routing)
   source
 }
 
@@ -39,33 +39,39 @@ check_draw_ids <- function(draw_ids, n_draws) {
   as.integer(draw_ids)
 }
 
-# The source for an irt_fit. It keeps the `fit`, and the `method` that it
-# serves, which is given the total unless the user or a routed design says
-# otherwise. A `covariate` lets the groups of a marginal fit differ in ability.
-fit_source <- function(fit, iterations, method = NULL, covariate = NULL) {
-  routed <- is_routed(fit)
-  method <- check_method(method %||% if (routed) "theta" else "conditional")
-  source <- if (routed) {
-    routed_source(as_marginal_fit(fit), iterations, covariate)
-  } else if (fit_estimator(fit) == "MML") {
-    marginal_bootstrap(fit, method, iterations, covariate)
+# The source for an irt_fit. Its `method` is given the total unless the user or
+# a routed design says otherwise. A `covariate` lets the groups of a marginal
+# fit differ in ability. One that `warns` tests its assumption of normality.
+fit_source <- function(fit, iterations, method = NULL, covariate = NULL,
+                       warns = is.null(covariate)) {
+  method <- check_method(method %||% if (fit$routed) "theta" else "conditional")
+  source <- if (fit$routed) {
+    routed_source(as_marginal_fit(fit), iterations, covariate, warns)
+  } else if (fit$estimator == "MML") {
+    marginal_bootstrap(fit, method, iterations, covariate, warns)
   } else if (method == "conditional") {
     rasch_bootstrap(fit, iterations)
   } else {
     abort_irt("A conditional fit has no abilities, so it is checked with
                {.code method = \"conditional\"}.")
   }
-  source$free_slopes <- has_free_slopes(fit)
-  c(source, list(fit = fit, method = method))
+  covariates <- fit$responses$covariates
+  with_fields(
+    source,
+    fit = fit, method = method, free_slopes = has_free_slopes(fit$model),
+    asymptotes = fit$model == "3pl", data = covariates,
+    default_by = names(covariates),
+    abilities = remembering(function() fit_abilities(fit)$theta)
+  )
 }
 
 as_marginal_fit <- function(fit) {
-  if (fit_estimator(fit) == "MML") {
+  if (fit$estimator == "MML") {
     return(fit)
   }
   inform_irt("Conditional ML is biased for routed responses, so the checks are
               of the same model by marginal ML.")
-  refit_by_marginal_ml(fit)
+  suppressMessages(refit(fit, estimator = "MML"))
 }
 
 # The source of just these `items` (labels) and `persons` (a logical for each).
@@ -74,10 +80,20 @@ as_marginal_fit <- function(fit) {
 narrow_source <- function(source, items, persons = TRUE, covariate = NULL) {
   rows <- source$rows
   persons <- rep_len(persons, length(rows$persons))
-  if (is.null(source[["fit"]])) {
+  if (is.null(source$fit)) {
     keep <- rows$items[rows$item] %in% items & persons[rows$person]
     return(restrict_source(source, keep))
   }
-  fit <- narrow_fit(source$fit, items, persons)
-  fit_source(fit, length(source$ids), source$method, covariate)
+  responses <- narrow_responses(source$fit$responses, items, persons)
+  fit <- suppressMessages(suppressWarnings(refit(source$fit, responses)))
+  source_like(source, fit, covariate)
+}
+
+# A source of as many replicates of this `fit`: the very same, if it can be.
+source_like <- function(source, fit, covariate = NULL) {
+  regrouped <- source$has_population && !is.null(covariate)
+  if (identical(fit, source$fit) && !regrouped) {
+    return(source)
+  }
+  fit_source(fit, length(source$ids), source$method, covariate, warns = FALSE)
 }

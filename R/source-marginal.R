@@ -9,28 +9,25 @@
 # Given the abilities, these are drawn from what all responses say of them, and
 # expectations are taken at WL estimates.
 
-marginal_bootstrap <- function(fit, method, iterations, covariate = NULL) {
+marginal_bootstrap <- function(fit, method, iterations, covariate, warns) {
   rows <- fit_rows(fit)
-  items <- standard_items(fit)
+  items <- standardised(fit$irt_model)$items
   conditional <- method == "conditional"
+  free_slopes <- has_free_slopes(fit$model)
   posterior <- ability_posterior(fit, conditional, covariate)
   shared <- function() sharing_terms(covariate$group[rows$person])
-  source <- new_source(
+  options <- remembering(function(quick) refit_options(fit, items, quick))
+  new_source(
     "bootstrap", rows, seq_len(iterations),
-    rasch_terms = shared,
     open = function(layout, execution) {
-      open_marginal(fit, items, posterior, layout)
+      open_marginal(fit, items, posterior, layout, options(layout$conditional))
+    },
+    rasch_terms = shared, has_population = TRUE,
+    cautions = if (free_slopes && warns) normality_caution(fit, posterior),
+    averaged = if (conditional && free_slopes) {
+      function(n) averaged_source(rows, items, posterior, shared, n)
     }
   )
-  if (has_free_slopes(fit) && is.null(covariate)) {
-    source$cautions <- normality_caution(fit, posterior)
-  }
-  if (conditional && has_free_slopes(fit)) {
-    source$averaged <- function(n) {
-      averaged_source(rows, items, posterior, shared, n)
-    }
-  }
-  source
 }
 
 # Persons with the same items and total share a table, within each `group`.
@@ -41,7 +38,7 @@ sharing_terms <- function(group) {
   list(offset = 0 * group, kind = group)
 }
 
-open_marginal <- function(fit, items, posterior, layout) {
+open_marginal <- function(fit, items, posterior, layout, options) {
   scores <- fit$responses$scores
   rule <- if (!layout$conditional) ability_rule("WL", items)
   theta <- if (layout$conditional) {
@@ -54,8 +51,7 @@ open_marginal <- function(fit, items, posterior, layout) {
     observed = list(block = observed, ids = 0L),
     fixed = list(
       realise = realise_marginal_replicates, observed = observed,
-      scores = scores, items = items, rule = rule,
-      options = refit_options(fit, items, quick = layout$conditional),
+      scores = scores, items = items, rule = rule, options = options,
       sampler = if (!layout$conditional || !total_suffices(items)) {
         ability_sampler(posterior)
       }

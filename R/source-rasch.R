@@ -12,20 +12,24 @@
 NULL
 
 rasch_bootstrap <- function(fit, iterations) {
-  source <- new_source(
+  model <- fit$irt_model
+  scale_for <- remembering(function(layout) {
+    with_step(model_scale(model), layout)
+  })
+  new_source(
     "bootstrap", fit_rows(fit), seq_len(iterations),
-    rasch_terms = same_items_share,
     open = function(layout, execution) {
-      scale <- with_step(fitted_scale(fit), layout)
+      scale <- scale_for(layout)
       list(
         observed = list(block = weights_block(scale, 1L), ids = 0L),
         fixed = list(realise = realise_rasch_replicates, scale = scale),
         fetch = function(ids) list(),
         bytes_per_draw = 8 * length(layout$score)
       )
-    }
+    },
+    rasch_terms = same_items_share, allows_samples = TRUE,
+    scale_of = function(items) model_scale(model, items)
   )
-  c(source, list(sampled = TRUE))
 }
 
 # The fields of irt::WeightSource, by default with the scale's own weights.

@@ -12,8 +12,8 @@ rating_patterns <- function(fit) {
     function(persons, assess) by_person_blocks(rated, persons, totals, assess)
   }
   new_pattern_source(
-    fit$ratings$persons, totals, rating_calibration(fit, rated$items),
-    visit = visitor(without_impossible_persons(rated)),
+    fit$ratings$persons, totals, rating_model(fit, rated$items),
+    by_total = TRUE, visit = visitor(without_impossible_persons(rated)),
     given_total = function() {
       if (fit$config$method == "MML") {
         return(visitor(rated))
@@ -59,10 +59,11 @@ rating_log_weights <- function(parameters, design, rows) {
     intercepts[design$scale[rows] + 1L, , drop = FALSE]
 }
 
-rating_calibration <- function(fit, items) {
+rating_model <- function(fit, items) {
   persons <- facet_summaries(fit)[1L, ]
-  sigma <- if (isTRUE(persons$SD > 0.01)) persons$SD else 1
-  new_calibration(items, conditional = TRUE, mu = persons$Mean, sigma = sigma)
+  sd <- if (isTRUE(persons$SD > 0.01)) persons$SD else 1
+  shape <- if (fit$config$method == "MML") "normal" else "none"
+  new_model("rasch", items, new_population(shape, persons$Mean, sd))
 }
 
 # As person_totals(), with the scores as they were written.

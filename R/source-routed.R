@@ -3,10 +3,10 @@
 # residual has mean 0 whatever came before, and an ability drawn from their
 # posterior is as good as the true one. So each "draw" is a set of those.
 
-routed_source <- function(fit, n_draws, covariate = NULL) {
-  items <- standard_items(fit)
+routed_source <- function(fit, n_draws, covariate, warns) {
+  items <- standardised(fit$irt_model)$items
   posterior <- ability_posterior(fit, of_total = FALSE, covariate)
-  source <- new_source(
+  new_source(
     "abilities", fit_rows(fit), seq_len(n_draws),
     open = function(layout, execution) {
       sampler <- ability_sampler(posterior)
@@ -14,8 +14,8 @@ routed_source <- function(fit, n_draws, covariate = NULL) {
         fetch = function(ids) items_block(items, draw_abilities(sampler, ids)),
         bytes_per_draw = 8 * length(posterior$kind)
       )
-    }
+    },
+    by_total = FALSE, has_population = TRUE,
+    cautions = if (warns) normality_caution(fit, posterior)
   )
-  cautions <- if (is.null(covariate)) normality_caution(fit, posterior)
-  c(source, list(routed = TRUE, cautions = cautions))
 }

@@ -88,5 +88,5 @@ describe_unrelated <- function(unit, mean_r, by_chance) {
 
 # The same for a source. Routing takes the correlations out of a good test.
 source_unrelated <- function(source) {
-  if (!isTRUE(source$routed)) note_unrelated(source$rows)
+  if (source$by_total) note_unrelated(source$rows)
 }

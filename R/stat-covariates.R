@@ -18,11 +18,9 @@ fit_with_covariates <- function(x, by, id, max_score, model, admit = identity) {
 
 # A named list with one value per person for each covariate.
 covariate_values <- function(source, by) {
-  known <- source[["fit"]]$responses$covariates %||% source[["data"]]
+  known <- source$data
   n_persons <- length(source$rows$persons)
-  if (is.null(by)) {
-    by <- names(source[["fit"]]$responses$covariates) %||% abort_no_covariate()
-  }
+  by <- by %||% source$default_by %||% abort_no_covariate()
   names_columns <- is.character(by) &&
     (all(by %in% names(known)) || length(by) < min(n_persons, 10L))
   values <- if (names_columns) {
@@ -65,7 +63,7 @@ one_per_person <- function(value, name, source) {
   if (length(value) == length(rows$persons)) {
     return(value)
   }
-  if (!is.null(source[["fit"]]) || length(value) != length(rows$person)) {
+  if (!source$by_row || length(value) != length(rows$person)) {
     abort_irt("{.field {name}} has {length(value)} value{?s}, but there are
                {length(rows$persons)} persons.", "irtcheck_argument_error")
   }

@@ -54,7 +54,7 @@ fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
 # The variable's `name`, its `labels` in order, and each row's `code`.
 model_groups <- function(source, group) {
   rows <- source$rows
-  data <- source[["data"]] %||% variables_of(rows)
+  data <- source$data %||% variables_of(rows)
   name <- model_variable(data, group, "group")
   if (name %in% c("draw", "crit", "crit_rep", "crit_diff")) {
     abort_irt("{.arg group} cannot be {.val {name}}, which names another column

@@ -68,7 +68,7 @@ item_curves.irt_draws <- item_curves.brmsfit
 
 run_curves <- function(source, groups, by, execution) {
   n_groups <- check_count(groups, min = 2L)
-  if (isTRUE(source$routed)) {
+  if (!source$by_total) {
     abort_irt(c(
       "These responses look routed, so groups by total score would show misfit
        where there is none.",
@@ -167,10 +167,10 @@ expected_curves <- function(source, run, n_groups = curve_groups,
 }
 
 source_abilities <- function(source, layout) {
-  if (is.null(source[["fit"]])) {
+  if (is.null(source$abilities)) {
     return(person_positions(layout, length(source$rows$persons)))
   }
-  fit_abilities(source$fit)$theta
+  source$abilities()
 }
 
 curve_limits <- function(curves, sums) {

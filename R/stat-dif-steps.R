@@ -2,15 +2,22 @@
 
 # Returns the items' `tests`, the source of the items that are left as
 # `anchors`, those `freed`, the last run's `info`, and whether the assumption
-# that most items are fair is `exhausted`.
-dif_steps <- function(source, covariate, level, method, execution) {
+# that most items are fair is `exhausted`. `first` is NULL, or a run of the
+# whole source, which serves while nothing is left out of it.
+dif_steps <- function(source, covariate, level, method, execution, first) {
   items <- source$rows$items
   freed <- NULL
   repeat {
     anchors <- narrow_source(
       source, setdiff(items, freed$item), !is.na(covariate$group), covariate
     )
-    step <- dif_step(anchors, covariate, method, execution)
+    run <- if (!is.null(first) && identical(anchors, source)) {
+      first
+    } else {
+      statistics <- list(dif = dif_spec(anchors, covariate))
+      run_statistics(anchors, statistics, method, execution)
+    }
+    step <- dif_step(anchors, covariate, run)
     tests <- step$tests[!step$tests$item %in% freed$item, ]
     # An item can be no surer than those that had to go before it.
     tests$p_adj <- pmax(tests$p_adj, max(freed$p_adj, 0))
@@ -27,15 +34,11 @@ dif_steps <- function(source, covariate, level, method, execution) {
   )
 }
 
-dif_step <- function(source, covariate, method, execution) {
-  statistics <- list(dif = dif_spec(source, covariate))
-  run <- run_statistics(source, statistics, method, execution)
+dif_step <- function(source, covariate, run) {
   info <- run_info(source, run)
   scores <- dif_scores(run$outputs$dif, ncol(covariate$z), info)
   uniform <- scores$uniform
-  p <- vapply(seq_len(ncol(uniform)), function(item) {
-    monte_carlo_p(uniform[1L, item], uniform[-1L, item])
-  }, 1)
+  p <- p_by_column(uniform[1L, ], uniform[-1L, , drop = FALSE])
   list(info = info, tests = tibble::tibble(
     item = source$rows$items, score = uniform[1L, ], p = p,
     p_adj = largest_score_p(uniform), p_slope = largest_score_p(scores$slope)
@@ -51,6 +54,20 @@ dif_spec <- function(source, covariate) {
       c("sum", "sum_rep", "variance")
     )
   }
+}
+
+# One for each covariate that can be tested.
+dif_statistics <- function(source, covariates) {
+  tested <- Filter(is_testable, covariates)
+  rlang::set_names(lapply(tested, dif_spec, source = source), dif_names(tested))
+}
+
+is_testable <- function(covariate) {
+  is.null(covariate$untestable)
+}
+
+dif_names <- function(covariates) {
+  sprintf("dif_%d", seq_along(covariates))
 }
 
 # The contrasts `z`, less their mean among persons of about the same total, so

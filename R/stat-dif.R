@@ -68,9 +68,8 @@ dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
   check_no_dots(...)
   local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model)
-  run_dif(
-    fit_source(fit, check_count(iterations)), by, execution(cores, future)
-  )
+  source <- fit_source(fit, check_count(iterations))
+  run_dif(source, testable_covariates(source, by), execution(cores, future))
 }
 
 #' @rdname dif_test
@@ -84,22 +83,25 @@ dif_test.brmsfit <- function(x, by = NULL, item_var = item, person_var = id,
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
   )
-  run_dif(source, by, execution(cores, future))
+  run_dif(source, testable_covariates(source, by), execution(cores, future))
 }
 
 #' @rdname dif_test
 #' @export
 dif_test.irt_draws <- dif_test.brmsfit
 
-run_dif <- function(source, by, execution) {
-  covariates <- testable_covariates(source, by)
-  tested <- vapply(covariates, function(x) is.null(x$untestable), NA)
+# `checked` may be a run of this source that has its dif_statistics().
+run_dif <- function(source, covariates, execution, checked = NULL) {
+  tested <- vapply(covariates, is_testable, NA)
   # Each covariate gets an equal share of the level (Sidak).
   level <- 1 - (1 - flag_level)^(1 / max(sum(tested), 1L))
-  method <- source$method %||% usable_method(source, "conditional")
-  tests <- lapply(covariates, function(covariate) {
-    test_covariate(source, covariate, level, method, execution)
-  })
+  method <- usable_method(source, source$method)
+  tests <- Map(function(covariate, name) {
+    first <- if (name %in% names(checked$outputs)) {
+      replace(checked, "outputs", list(list(dif = checked$outputs[[name]])))
+    }
+    test_covariate(source, covariate, level, method, execution, first)
+  }, covariates, c("", dif_names(which(tested)))[1L + cumsum(tested)])
   table <- do.call(rbind, unname(lapply(tests, `[[`, "table")))
   over_covariates <- function(p) 1 - (1 - p)^sum(tested)
   table$p_adj <- over_covariates(table$p_adj)
@@ -141,7 +143,7 @@ announce_reading <- function(value, name) {
 
 # For each covariate that a result tested, as in "school (12 groups)".
 describe_readings <- function(covariates) {
-  tested <- Filter(function(about) is.null(about$untestable), covariates)
+  tested <- Filter(is_testable, covariates)
   vapply(tested, function(about) {
     n <- length(about$levels)
     reading <- if (n == 0L) "a linear trend" else count_of(n, "group")
@@ -170,7 +172,7 @@ describe_left_out <- function(covariate) {
 }
 
 # One covariate's rows of the `table`, what to say `about` it, and the `info`.
-test_covariate <- function(source, covariate, level, method, execution) {
+test_covariate <- function(source, covariate, level, method, execution, first) {
   items <- source$rows$items
   table <- tibble::tibble(
     item = items, covariate = covariate$name, effect = NA_real_, se = NA_real_,
@@ -180,10 +182,10 @@ test_covariate <- function(source, covariate, level, method, execution) {
   about <- covariate[intersect(
     c("name", "levels", "small", "missing", "untestable"), names(covariate)
   )]
-  if (!is.null(covariate$untestable)) {
+  if (!is_testable(covariate)) {
     return(list(table = table, about = about))
   }
-  steps <- dif_steps(source, covariate, level, method, execution)
+  steps <- dif_steps(source, covariate, level, method, execution, first)
   table[match(steps$tests$item, items), names(steps$tests)] <- steps$tests
   effects <- dif_effects(source, steps, covariate, method, execution)
   table[match(effects$table$item, items), names(effects$table)] <- effects$table

@@ -11,8 +11,8 @@ person_fit.SingleGroupClass <- function(x, ability_method = c("WL", "ML", "BM"),
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
   check_mirt_model(x)
   responses <- mirt_responses(x)
-  calibration <- mirt_calibration(x, settings$method)
-  assess_persons(responses, allow_for_routing(calibration, responses), settings)
+  model <- mirt_model(x, settings$method)
+  assess_patterns(known_patterns(responses, model), settings)
 }
 
 #' @rdname person_fit

@@ -68,7 +68,7 @@ compare_fits <- function(fits, call, name, criterion) {
 # "CML", "MML" or "JML", or NA for a fit that is not known.
 likelihood_kind <- function(fit) {
   if (inherits(fit, "irt_fit")) {
-    fit_estimator(fit)
+    current_fit(fit)$estimator
   } else if (inherits(fit, "mfrm_fit")) {
     fit$config$method
   } else if (inherits(fit, c("eRm", "raschmodel", "pcmodel", "rsmodel"))) {
@@ -103,7 +103,9 @@ of_one_kind <- function(fits, labels) {
      {.code {labels[other]}} {?was/were} fitted again by marginal ML.",
     i = "{.code fit_irt(estimator = \"MML\")} gives such a fit."
   ), class = "irtcheck_comparison_warning")
-  replace(fits, other, lapply(fits[other], refit_by_marginal_ml))
+  replace(fits, other, lapply(fits[other], function(fit) {
+    suppressMessages(refit(current_fit(fit), estimator = "MML"))
+  }))
 }
 
 warn_other_responses <- function(fits, labels) {

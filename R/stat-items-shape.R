@@ -12,8 +12,8 @@ most_rest_scores <- 400L
 # total held fixed, groups by total would select on the very residuals.
 shape_statistics <- function(source, method) {
   c(
-    if (!isTRUE(source$routed)) list(gamma = gamma_spec),
-    if (method == "conditional" && !isTRUE(source$routed)) {
+    if (source$by_total) list(gamma = gamma_spec),
+    if (method == "conditional" && source$by_total) {
       list(shape = shape_spec(source))
     }
   )

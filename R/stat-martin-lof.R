@@ -55,11 +55,11 @@ martin_lof_test.default <- function(x, partition = "median", iterations = 1000,
 
 # Only conditional fits have Martin-Löf's own likelihood ratio.
 has_ratio_test <- function(source) {
-  !is.null(source[["fit"]]) && fit_estimator(source$fit) == "CML"
+  !is.null(source$scale_of)
 }
 
 run_martin_lof <- function(split, execution, missing) {
-  model <- martin_lof_model(split$source$fit, split$subscales)
+  model <- martin_lof_model(split$source, split$subscales)
   iterations <- length(split$source$ids)
   replicates <- martin_lof_replicates(
     model, seq_len(iterations), engine_settings(TRUE, execution), execution
@@ -89,12 +89,12 @@ martin_lof_result <- function(statistic, df, p, n, info, replicates, split) {
 
 # The whole scale and its subscales, each starting from the one-dimensional fit,
 # with the observed `statistic` and its `df`.
-martin_lof_model <- function(fit, subscales) {
-  rows <- fit_rows(fit)
+martin_lof_model <- function(source, subscales) {
+  rows <- source$rows
   layout <- conditional_layout(rows)
   item_sets <- c(list(seq_along(rows$items)), unname(subscales))
   scales <- lapply(item_sets, function(items) {
-    with_step(fitted_scale(fit, items), layout)
+    with_step(source$scale_of(items), layout)
   })
   scores <- pack_scores(t(rows$score))
   statistic <- cpp_martin_lof(layout, scales, scores, 1L)

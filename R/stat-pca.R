@@ -81,9 +81,8 @@ run_pca <- function(source, method, execution) {
 
 pca_spec <- function(cores) {
   function(layout) {
-    c(q3_spec(layout), list(
-      standardized = 1L, n_items = layout$n_items, cores = cores,
-      digest = digest_components
+    c(q3_spec(layout, "standardized"), list(
+      n_items = layout$n_items, cores = cores, digest = digest_components
     ))
   }
 }
@@ -142,9 +141,7 @@ orient <- function(vectors) {
 
 test_components <- function(eigenvalues, replicates, info) {
   replicates[is.nan(replicates)] <- NA
-  p <- vapply(seq_along(eigenvalues), function(k) {
-    monte_carlo_p(eigenvalues[k], replicates[, k])
-  }, 1)
+  p <- p_by_column(eigenvalues, replicates)
   tibble::tibble(
     component = seq_along(eigenvalues), eigenvalue = eigenvalues,
     expected = colMeans(replicates, na.rm = TRUE),

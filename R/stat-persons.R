@@ -111,31 +111,19 @@ person_fit.default <- function(x, model = "rasch",
   if (is.null(items)) {
     check_several_persons(x, "items")
     fit <- fit_responses(read_responses(x, id, max_score), model, se = FALSE)
-    return(assess_persons(fit$responses, fit_calibration(fit), settings))
+    return(assess_patterns(fit_patterns(fit), settings))
   }
   responses <- read_responses(
     x, id, max_score, FALSE,
     fixed_items = TRUE, n_items = count_known_items(items, "items")
   )
   if (inherits(items, "irt_fit")) {
-    responses <- responses_for_fit(responses, items)
+    items <- current_fit(items)
+    responses <- responses_for_fit(responses, items$irt_model)
   }
-  calibration <- given_calibration(items, if (stated) model, responses)
-  assess_persons(responses, allow_for_routing(calibration, responses), settings)
-}
-
-# Under routing, many patterns with a person's total could not have occurred.
-allow_for_routing <- function(calibration, responses) {
-  evidence <- if (calibration$conditional) find_routing(responses$scores)
-  if (!is.null(evidence)) {
-    inform_irt(c(
-      "These responses look routed, as in a multistage or adaptive test:
-       {evidence}.",
-      i = "So {.field p} is that of lz*, and not given the total score."
-    ), class = "irtcheck_routing_message")
-    calibration$conditional <- FALSE
-  }
-  calibration
+  known <- known_model(items, if (stated) model, responses)
+  routed <- inherits(items, "irt_fit") && items$routed
+  assess_patterns(known_patterns(responses, known, routed), settings)
 }
 
 #' @rdname person_fit
@@ -147,7 +135,7 @@ person_fit.irt_fit <- function(x, ability_method = c("WL", "ML", "BM"),
   check_no_dots(...)
   local_seed(seed)
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
-  assess_persons(x$responses, fit_calibration(x), settings)
+  assess_patterns(fit_patterns(current_fit(x)), settings)
 }
 
 person_settings <- function(ability_method, alpha, iterations, cores, future) {
@@ -160,14 +148,10 @@ person_settings <- function(ability_method, alpha, iterations, cores, future) {
   )
 }
 
-assess_persons <- function(responses, calibration, settings) {
-  assess_patterns(response_patterns(responses, calibration), settings)
-}
-
 # Person fit for any new_pattern_source().
 assess_patterns <- function(source, settings) {
   totals <- source$totals
-  rule <- calibrated_rule(source$calibration, settings$method)
+  rule <- model_rule(source$model, settings$method)
   fit <- source$visit(seq_along(totals$n_items), function(scores, items) {
     person_statistics(
       scores, items, rule,
@@ -175,7 +159,7 @@ assess_patterns <- function(source, settings) {
     )
   })
   p <- skewed_p(fit$lzstar, fit$skewness)
-  if (source$calibration$conditional) {
+  if (source$by_total) {
     free <- totals$n_items > 1L & !totals$extreme & !is.na(fit$theta)
     exact <- which(free & totals$n_items <= source$most_exact)
     p[!free] <- NA_real_
@@ -193,7 +177,7 @@ person_fit_result <- function(source, fit, p, settings) {
   new_result(
     table, "irtcheck_person_fit",
     alpha = settings$alpha, ability_method = settings$method,
-    exact = source$calibration$conditional
+    exact = source$by_total
   )
 }
 

@@ -9,11 +9,10 @@ person_positions <- function(layout, n_persons) {
     (sum_by(top, layout$item + 1L, layout$n_items) + 1)
   kind <- combine_codes(list(layout$pattern, layout$total))
   first <- which(!duplicated(kind))
-  n_rows <- diff(layout$start)[first]
-  rows <- sequence(n_rows, from = layout$start[first] + 1L)
+  own <- person_rows(layout, first)
   logit <- solve_for_totals(
-    layout$total[first], n_rows, top[rows],
-    stats::qlogis(share)[layout$item[rows] + 1L]
+    layout$total[first], own$owner, top[own$rows],
+    stats::qlogis(share)[layout$item[own$rows] + 1L]
   )
   counted <- layout$informative == 1L
   replace(
@@ -21,9 +20,8 @@ person_positions <- function(layout, n_persons) {
   )
 }
 
-# The logits at which runs of `n_rows` binomial items have these totals.
-solve_for_totals <- function(total, n_rows, top, easiness) {
-  run <- rep(seq_along(n_rows), n_rows)
+# The logits at which the binomial items of each `run` have these totals.
+solve_for_totals <- function(total, run, top, easiness) {
   sums <- function(x) drop(rowsum(x, run, reorder = FALSE))
   total <- pmin(pmax(total, 0.3), sums(top) - 0.3)
   logit <- numeric(length(total))
@@ -73,11 +71,11 @@ sum_support <- function(spec, layout) {
   group <- spec$offset[person] %||% integer(length(person))
   kind <- combine_codes(list(layout$pattern, group))
   first <- which(!duplicated(kind))
-  n_rows <- diff(layout$start)[first]
-  rows <- sequence(n_rows, from = layout$start[first] + 1L)
-  of_row <- rep(seq_along(first), n_rows)
-  unit <- layout$item[rows] * spec$per_item + group[first][of_row]
+  own <- person_rows(layout, first)
+  unit <- layout$item[own$rows] * spec$per_item + group[first][own$owner]
   weights <- t(spec$weights)[person, , drop = FALSE] * layout$informative
-  by_unit <- function(x) rowsum(rowsum(x, kind)[of_row, , drop = FALSE], unit)
+  by_unit <- function(x) {
+    rowsum(rowsum(x, kind)[own$owner, , drop = FALSE], unit)
+  }
   min(by_unit(weights^2)^2 / by_unit(weights^4), Inf, na.rm = TRUE)
 }

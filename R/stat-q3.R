@@ -132,7 +132,7 @@ run_q3 <- function(source, method, summary, execution) {
   q3_result(source, run, summary)
 }
 
-q3_spec <- function(layout) {
+q3_spec <- function(layout, residual = "raw") {
   if (layout$n_items < 2L) abort_irt("Q3 needs at least two items.")
   check_item_count(layout$n_items, "q3_items")
   if (has_repeated_rows(layout)) {
@@ -143,11 +143,19 @@ q3_spec <- function(layout) {
            over time, and dilutes that of two items on one occasion."
     ))
   }
+  pairs_spec(layout, residual = residual)
+}
+
+# The engine's Q3, for items and for the levels of a facet. A pair must share
+# `min_pairs` persons.
+pairs_spec <- function(layout, outputs = c("q3", "q3_rep"), residual = "raw",
+                       min_pairs = 3L) {
   pairs <- shared_pairs(layout)
   c(pairs, list(
-    kind = "q3", outputs = c("q3", "q3_rep"), n_units = length(pairs$first),
+    kind = "q3", outputs = outputs, n_units = length(pairs$first),
     units = "pairs", separable = TRUE, averages = TRUE, support = pair_support,
-    for_sample = with_pair_counts
+    for_sample = with_pair_counts, min_persons = as.integer(min_pairs),
+    standardized = if (residual == "standardized") 1L
   ))
 }
 

@@ -1,16 +1,5 @@
 # Q3 between the levels of a facet, for the data and for refits.
 
-# The engine's Q3, with one `output`. `settings` has the kind of `residual`, and
-# the `min_pairs` persons that a pair must share.
-level_pairs_spec <- function(layout, output, settings) {
-  pairs <- shared_pairs(layout)
-  c(pairs, list(
-    kind = "q3", outputs = output, n_units = length(pairs$first),
-    units = "pairs", min_persons = as.integer(settings$min_pairs),
-    standardized = if (settings$residual == "standardized") 1L
-  ))
-}
-
 # The pairs that share enough persons: their codes `first` < `second`, the
 # number `n` of persons, and `q3`.
 correlate_levels <- function(source, settings) {
@@ -19,7 +8,7 @@ correlate_levels <- function(source, settings) {
     return(list(first = none, second = none, n = none, q3 = double()))
   }
   run <- observe_statistics(source, list(q3 = function(layout) {
-    level_pairs_spec(layout, "q3", settings)
+    pairs_spec(layout, "q3", settings$residual, settings$min_pairs)
   }))
   pairs <- run$specs$q3
   enough <- pairs$n_persons >= settings$min_pairs
@@ -40,7 +29,7 @@ level_q3_spec <- function(observed, iterations) {
     "Lower {.arg iterations}, or raise {.arg min_pairs}."
   )
   function(layout) {
-    spec <- level_pairs_spec(layout, "q3_rep", observed)
+    spec <- pairs_spec(layout, "q3_rep", observed$residual, observed$min_pairs)
     key <- function(first, second) as.double(first) * layout$n_items + second
     columns <- match(
       key(observed$first - 1L, observed$second - 1L),

@@ -76,11 +76,9 @@ interpret_q3_flags <- function(q3, flags, thresholds) {
 
 test_level_pairs <- function(q3, replicates) {
   means <- colMeans(replicates, na.rm = TRUE)
-  p <- vapply(seq_along(q3), function(i) {
-    monte_carlo_p(q3[i], replicates[, i])
-  }, 1)
   list(
-    replace(means, is.nan(means), NA), replace(p, is.nan(means), NA),
+    replace(means, is.nan(means), NA),
+    replace(p_by_column(q3, replicates), is.nan(means), NA),
     max_t_p(q3, replicates)
   )
 }

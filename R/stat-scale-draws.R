@@ -58,7 +58,7 @@ read_draws <- function(source, read, design, ids, cores) {
     p <- row_probabilities(source, read, batch, execution(cores))
     of_draw <- function(draw) lapply(p, function(x) x[, draw])
     reading <- reading %||%
-      choose_reading(of_draw(1L), design, source[["free_slopes"]])
+      choose_reading(of_draw(1L), design, source$free_slopes)
     if (is.null(reading)) {
       return(NULL)
     }
@@ -94,19 +94,18 @@ scale_of_draws <- function(source, read, draws) {
   means <- lapply(summaries, `[[`, "mean")
   items <- mean_items(means, draws$reading$link$graded)
   rownames(items$intercepts) <- colnames(responses$scores)
-  tables <- scale_tables(responses, items, lapply(summaries, `[[`, "sd"), means)
-  tables$categories$label <- as.character(
-    tables$categories$score + source$lowest
-  )
-  tables <- with_intervals(tables, summaries, draws$parameters)
-  new_scale_description(
-    tables, reading_title(draws$reading, items), items,
+  scale <- describe_responses(
+    responses, response_patterns(responses, new_model("mixed", items)), means,
+    lapply(summaries, `[[`, "sd"), function(persons) NA_real_,
+    reading_title(draws$reading, items),
     c(
       reading_notes(draws$reading), note_sample(source$rows, read),
-      note_incomplete(responses, tables), responses$note
+      responses$note
     ),
     n_draws = length(draws$parameters)
   )
+  scale$categories$label <- as.character(scale$categories$score + source$lowest)
+  with_intervals(scale, summaries, draws$parameters)
 }
 
 # The item_set() that scores persons. Mean thresholds would not do: they run
@@ -223,7 +222,7 @@ reading_title <- function(reading, items) {
   } else {
     if (reading$free_slopes) "gpcm" else "rasch"
   }
-  title <- model_title(list(model = model, thresholds = item_thresholds(items)))
+  title <- model_title(model, items)
   if (reading$exact) title else paste(title, "(an approximation)")
 }
 

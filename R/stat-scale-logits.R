@@ -121,7 +121,7 @@ reading_error <- function(parameters, values, design) {
 }
 
 # The simplest link and slopes that reproduce one draw's probabilities `p`, or
-# else the nearest logit model. `free_slopes` is NULL if that is not known.
+# else the nearest logit model. `free_slopes` is NA if that is not known.
 choose_reading <- function(p, design, free_slopes, tolerance = 1e-4) {
   tried <- list()
   for (link in scale_links) {
@@ -136,7 +136,7 @@ choose_reading <- function(p, design, free_slopes, tolerance = 1e-4) {
       tried <- c(tried, list(reading))
     }
   }
-  nearest_reading(tried, free_slopes %||% TRUE)
+  nearest_reading(tried, !isFALSE(free_slopes))
 }
 
 nearest_reading <- function(readings, free_slopes) {

@@ -3,44 +3,38 @@
 describe_ratings <- function(fit) {
   patterns <- rating_patterns(fit)
   rated <- ratings_as_items(fit)
-  persons <- rated_persons(patterns)
+  persons <- measured_persons(patterns)
   steps <- steps_as_items(fit)
   gaps <- threshold_gaps(steps)
-  levels <- rated_levels(fit, gaps)
   lowest <- sum_by(
     score_range(rated$items)$lowest[rated$rows$item] + fit$ratings$range[1L],
     rated$rows$person, nrow(persons)
   )
   tables <- list(
-    items = levels, categories = rated_categories(fit, steps, persons$theta),
+    items = rated_levels(fit, gaps),
+    categories = rated_categories(fit, steps, persons$theta),
     disordered = disordered_rows(
       item_labels(steps), gaps, step_gap_errors(fit, dim(gaps))
     ),
-    reliability = reliability_row(persons, ratings_alpha(rated)),
-    targeting = targeting_row(
-      persons, levels$location[!fit$facets$others$Extreme],
-      patterns$totals$score <= lowest
-    ),
-    scores = NULL, persons = persons,
     information = ratings_information(rated, persons$theta),
     facets = facet_summaries(fit)
   )
-  tables$reliability$marginal <- ratings_reliability(fit, patterns, persons)
+  marginal <- if (fit$config$method == "MML") {
+    own <- fit$facets$person
+    posterior_reliability(list(theta = own$Estimate, se = own$SE))
+  } else {
+    marginal_reliability(patterns, persons)
+  }
+  alpha <- ratings_alpha(rated)
   new_scale_description(
-    tables, "Many-facet Rasch model", steps,
-    if (is.na(tables$reliability$alpha)) {
+    tables, persons, patterns$totals$score <= lowest, alpha, marginal,
+    "Many-facet Rasch model", steps,
+    if (is.na(alpha)) {
       "Alpha needs nearly every person to be rated at every level."
     },
+    locations = tables$items$location[!fit$facets$others$Extreme],
     map = with_fair_averages(fit)[c("facets", "steps")],
     estimator = fit$config$method
-  )
-}
-
-rated_persons <- function(patterns) {
-  abilities <- patterns$visit(seq_along(patterns$persons), estimate_abilities)
-  tibble::tibble(
-    person = patterns$persons, theta = abilities$theta, se = abilities$se,
-    extreme = patterns$totals$extreme
   )
 }
 
@@ -149,28 +143,4 @@ ratings_information <- function(rated, theta, most = 2000L) {
   information_table(
     subset_items(rated$items, sample), theta, per_person / length(sample)
   )
-}
-
-ratings_reliability <- function(fit, patterns, persons) {
-  if (fit$config$method == "MML") {
-    posterior <- fit$facets$person
-    return(posterior_reliability(
-      list(theta = posterior$Estimate, se = posterior$SE)
-    ))
-  }
-  measured <- which(!is.na(persons$theta))
-  nodes <- population_nodes(persons[measured, ])
-  log_lik <- patterns$visit(measured, function(scores, items) {
-    t(cpp_log_likelihood_at(nodes, scores, items, FALSE))
-  })
-  log_lik <- t(as.matrix(log_lik))
-  population <- maximise_population(
-    nodes, normalise_columns(log_lik), 1 + 0 * measured, persons$theta[measured]
-  )
-  log_prior <- stats::dnorm(nodes, population$mu, population$sigma, log = TRUE)
-  weights <- normalise_columns(log_lik + log_prior)
-  theta <- colSums(weights * nodes)
-  posterior_reliability(list(
-    theta = theta, se = sqrt(pmax(colSums(weights * nodes^2) - theta^2, 0))
-  ))
 }

@@ -34,54 +34,63 @@ posterior_reliability <- function(posterior) {
   spread / (spread + mean(posterior$se^2, na.rm = TRUE))
 }
 
-# `persons` are the WL estimates.
-fit_reliability <- function(fit, persons) {
-  scores <- fit$responses$scores
-  items <- fit_items(fit)
+separation_index <- function(persons) {
+  regular <- persons[which(!persons$extreme & !is.na(persons$theta)), ]
+  spread <- stats::var(regular$theta)
+  if (isTRUE(spread > 0)) 1 - mean(regular$se^2) / spread else NA_real_
+}
+
+# The WL estimates of a new_pattern_source()'s persons.
+measured_persons <- function(patterns) {
+  abilities <- patterns$visit(seq_along(patterns$persons), estimate_abilities)
+  tibble::tibble(
+    person = patterns$persons, theta = abilities$theta, se = abilities$se,
+    extreme = patterns$totals$extreme
+  )
+}
+
+# For those `persons`, of whom all of one `kind` have the same posterior. Where
+# the model has no population, it is the normal one that suits them best.
+marginal_reliability <- function(patterns, persons,
+                                 kind = seq_len(nrow(persons))) {
   measured <- which(!is.na(persons$theta))
-  kind <- if (total_suffices(items)) {
-    cpp_group_by_items_and_total(scores)[measured]
-  } else {
-    measured
+  first <- measured[!duplicated(kind[measured])]
+  kind <- match(kind[measured], kind[first])
+  model <- patterns$model
+  if (model$population$shape == "none") {
+    nodes <- nodes_around(persons[first, ])
+    log_lik <- t(as.matrix(patterns$visit(first, function(scores, items) {
+      t(cpp_log_likelihood_at(nodes, scores, items, FALSE))
+    })))
+    model$population <- estimate_population(
+      normal_population(mean(persons$theta[measured]), 1, nodes),
+      normalise_columns(log_lik), tabulate(kind)
+    )
+    # All the items of ratings together would ask for needlessly many nodes.
+    if (patterns$in_blocks) {
+      weights <- posterior_weights(model$population, log_lik)
+      theta <- colSums(weights * nodes)
+      se <- sqrt(pmax(colSums(weights * nodes^2) - theta^2, 0))
+      return(posterior_reliability(list(theta = theta[kind], se = se[kind])))
+    }
   }
-  first <- measured[!duplicated(kind)]
-  kind <- match(kind, unique(kind))
-  scores <- scores[first, , drop = FALSE]
-  population <- if (fit_estimator(fit) == "CML") {
-    normal_population(scores, items, persons[first, ], tabulate(kind))
-  } else {
-    fit_calibration(fit)
-  }
-  rule <- ability_rule("EAP", items, population$mu, population$sigma)
-  posterior <- estimate_abilities(scores, items, rule)
+  posterior <- patterns$visit(first, function(scores, items) {
+    estimate_abilities(scores, items, model_rule(model, "EAP"))
+  })
   posterior_reliability(lapply(posterior, `[`, kind))
 }
 
-# The normal ability, `mu` and `sigma`, under which these responses to fixed
-# items are the most likely. Each row stands for `n` persons.
-normal_population <- function(scores, items, persons, n) {
-  nodes <- population_nodes(persons)
-  log_lik <- cpp_log_likelihood_at(nodes, scores, items, FALSE)
-  maximise_population(nodes, normalise_columns(log_lik), n, persons$theta)
+nodes_around <- function(persons) {
+  reach <- max(4, 2 * stats::IQR(persons$theta))
+  range <- range(persons$theta) + c(-reach, reach)
+  precision <- 1 / min(persons$se)^2
+  ability_grid(range, count_nodes(range, precision, 2 / 3, c(81, 301)))
 }
 
-population_nodes <- function(persons) {
-  ends <- range(persons$theta) + c(-1, 1) * max(4, 2 * diff(range(
-    stats::quantile(persons$theta, c(0.25, 0.75))
-  )))
-  wanted <- ceiling(1.5 * diff(ends) / min(persons$se))
-  seq(ends[1L], ends[2L], length.out = min(max(wanted, 81L), 301L))
-}
-
-# `likelihood` is nodes by persons.
-maximise_population <- function(nodes, likelihood, n, theta) {
-  deviance <- function(at) {
-    prior <- normalise_columns(as.matrix(-((nodes - at[1L]) / at[2L])^2 / 2))
-    -sum(n * log(pmax(crossprod(likelihood, prior), 1e-300))) / sum(n)
+fit_reliability <- function(fit, patterns, persons) {
+  if (!total_suffices(patterns$model$items)) {
+    return(marginal_reliability(patterns, persons))
   }
-  start <- c(stats::weighted.mean(theta, n), 1)
-  found <- stats::nlminb(
-    start, deviance, lower = c(min(nodes), 0.05), upper = c(max(nodes), 20)
-  )
-  list(mu = found$par[1L], sigma = found$par[2L])
+  kind <- cpp_group_by_items_and_total(fit$responses$scores)
+  marginal_reliability(patterns, persons, kind)
 }

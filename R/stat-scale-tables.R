@@ -1,53 +1,51 @@
 # The tables of describe_scale(), from responses and their item_set().
 
-# `items` draws the categories' curves, and `...` adds to `about`.
-new_scale_description <- function(tables, model, items, notes = NULL, ...) {
+# Responses and ratings each bring their own `tables` of `items`, `categories`,
+# `disordered` steps, `scores` and `information`. What follows from the
+# measured_persons() is made here. `at_floor` says which of them have their
+# lowest possible total, `items` draws the categories' curves, and `...` adds to
+# `about`.
+new_scale_description <- function(tables, persons, at_floor, alpha, marginal,
+                                  model, items, notes = NULL,
+                                  locations = tables$items$location, ...) {
+  first <- c("items", "categories", "disordered")
   about <- list(
     format_version = format_version, model = model, items = items,
     notes = gsub("\\s+", " ", notes), ...
   )
-  structure(c(tables, list(about = about)), class = "irtcheck_scale")
+  structure(class = "irtcheck_scale", c(tables[first], list(
+    reliability = tibble::tibble(
+      psi = separation_index(persons), marginal = marginal, alpha = alpha
+    ),
+    targeting = targeting_row(persons, locations, at_floor),
+    scores = tables$scores, persons = persons
+  ), tables[setdiff(names(tables), c(first, "scores"))], list(about = about)))
 }
 
-# `estimates` has each item's `location`, and matrices of its `thresholds` and
-# of the `gaps` between them. `uncertainty` has their standard errors.
-scale_tables <- function(responses, items, uncertainty,
-                         estimates = item_positions(items)) {
+# For a fit or for draws. `estimates` has each item's `location`, and matrices
+# of its `thresholds` and of the `gaps` between them; `errors` has their
+# standard errors. `marginal(persons)` gives that reliability.
+describe_responses <- function(responses, patterns, estimates, errors, marginal,
+                               title, notes, ...) {
   scores <- responses$scores
+  items <- patterns$model$items
   forms <- item_forms(responses)
-  totals <- person_totals(scores, items)
-  persons <- tibble::tibble(
-    person = responses$persons, !!!estimate_abilities(scores, items),
-    extreme = totals$extreme
-  )
-  item_table <- scale_items(scores, items, estimates, uncertainty$location)
-  list(
-    items = item_table,
+  persons <- measured_persons(patterns)
+  tables <- list(
+    items = scale_items(scores, items, estimates, errors$location),
     categories = scale_category_rows(
-      responses, items, estimates$thresholds, uncertainty$thresholds,
-      persons$theta
+      responses, items, estimates$thresholds, errors$thresholds, persons$theta
     ),
-    disordered = disordered_rows(
-      colnames(scores), estimates$gaps, uncertainty$gaps
-    ),
-    reliability = reliability_row(
-      persons, coefficient_alpha(joined_scores(responses))
-    ),
-    targeting = targeting_row(persons, item_table$location, is_floor(
-      totals$score, scores, items
-    )),
+    disordered = disordered_rows(colnames(scores), estimates$gaps, errors$gaps),
     scores = if (total_suffices(items)) score_tables(items, scores, forms),
-    persons = persons,
     information = information_table(
       subset_items(items, unlist(forms)), persons$theta, 1 / length(forms)
     )
   )
-}
-
-item_positions <- function(items) {
-  list(
-    location = item_locations(items), thresholds = item_thresholds(items),
-    gaps = threshold_gaps(items)
+  alpha <- coefficient_alpha(joined_scores(responses))
+  new_scale_description(
+    tables, persons, is_floor(scores, items), alpha, marginal(persons), title,
+    items, c(notes, note_incomplete(responses, alpha, tables$scores)), ...
   )
 }
 
@@ -59,18 +57,6 @@ scale_items <- function(scores, items, estimates, se) {
     slope = unname(items$slopes),
     ordered = unname(rowSums(estimates$gaps < 0, na.rm = TRUE) == 0L)
   )
-}
-
-# The mean threshold. Those around an unused category are infinite, but their
-# sum is not.
-item_locations <- function(items) {
-  range <- score_range(items)
-  at <- function(score) items$intercepts[cbind(seq_along(score), score + 1L)]
-  adjacent <- (at(range$lowest) - at(range$highest)) /
-    (range$highest - range$lowest) / items$slopes
-  thresholds <- item_thresholds(items)
-  graded <- rowMeans(replace(thresholds, !is.finite(thresholds), NA), TRUE)
-  unname(ifelse(items$graded, graded, adjacent))
 }
 
 # Items by middle scores: the threshold above the score less the one below, in
@@ -115,19 +101,11 @@ scale_category_rows <- function(responses, items, thresholds, se, theta) {
   )
 }
 
-reliability_row <- function(persons, alpha) {
-  regular <- persons[which(!persons$extreme & !is.na(persons$theta)), ]
-  spread <- stats::var(regular$theta)
-  tibble::tibble(
-    psi = if (isTRUE(spread > 0)) 1 - mean(regular$se^2) / spread else NA_real_,
-    marginal = NA_real_, alpha = alpha
-  )
-}
-
-is_floor <- function(total, scores, items) {
+is_floor <- function(scores, items) {
   lowest <- score_range(items)$lowest
   raised <- which(lowest > 0L)
-  total == drop((!is.na(scores[, raised, drop = FALSE])) %*% lowest[raised])
+  unname(rowSums(scores, na.rm = TRUE)) ==
+    drop((!is.na(scores[, raised, drop = FALSE])) %*% lowest[raised])
 }
 
 targeting_row <- function(persons, locations, at_floor) {
@@ -191,19 +169,19 @@ information_table <- function(items, persons, share = 1) {
   tibble::tibble(theta, information, se = 1 / sqrt(information))
 }
 
-note_incomplete <- function(responses, tables) {
+note_incomplete <- function(responses, alpha, totals) {
   scores <- joined_scores(responses)
   c(
-    if (is.na(tables$reliability$alpha) && anyNA(scores)) {
+    if (is.na(alpha) && anyNA(scores)) {
       "Alpha needs every two items to have been answered together."
     } else if (mean(is.na(scores)) > 0.1) {
       "Alpha and the information are those of all items, of which many persons
        answered only some."
     },
-    if (!is.null(tables$scores[["group"]])) {
+    if (!is.null(totals[["group"]])) {
       "Items were split by group, so $scores has a table for each group, and the
        information is their mean."
-    } else if (!is.null(tables$scores) && sum(tables$scores$n) == 0L) {
+    } else if (!is.null(totals) && sum(totals$n) == 0L) {
       "$scores is for a total over all items, which nobody here has."
     }
   )

@@ -117,7 +117,7 @@ describe_scale.default <- function(x, model = NULL, id = NULL, max_score = NULL,
 describe_scale.mfrm_fit <- function(x, ...) {
   check_no_dots(...)
   check_own_mfrm(x, "to describe the scale")
-  describe_fit(x)
+  describe_ratings(x)
 }
 
 #' @rdname describe_scale
@@ -143,26 +143,23 @@ describe_scale.brmsfit <- function(x, item_var = item, person_var = id,
 #' @export
 describe_scale.irt_draws <- describe_scale.brmsfit
 
-# For an irt_fit or a many-facet fit.
+# For an irt_fit.
 describe_fit <- function(fit) {
-  if (inherits(fit, "mfrm_fit")) {
-    return(describe_ratings(fit))
-  }
-  items <- fit_items(fit)
-  responses <- fit$responses
-  scale <- scale_tables(responses, items, fit_uncertainty(fit))
-  scale$reliability$marginal <- fit_reliability(fit, scale$persons)
-  new_scale_description(
-    scale, model_title(fit), items,
-    c(note_merged(responses), note_incomplete(responses, scale)),
-    estimator = fit_estimator(fit), fitted_as = fit$model,
-    n_items = count_items(responses)
+  items <- fit$irt_model$items
+  patterns <- fit_patterns(fit)
+  estimates <- list(
+    location = item_locations(items), thresholds = item_thresholds(items),
+    gaps = threshold_gaps(items)
   )
-}
-
-note_merged <- function(responses) {
-  if (!is.null(responses[["lost"]])) {
-    "Categories that only persons with an extreme total chose are counted with
-     their neighbours."
-  }
+  describe_responses(
+    fit$responses, patterns, estimates,
+    standard_errors(fit_covariances(fit), items),
+    function(persons) fit_reliability(fit, patterns, persons), fit_title(fit),
+    notes = if (!is.null(fit$responses[["lost"]])) {
+      "Categories that only persons with an extreme total chose are counted with
+       their neighbours."
+    },
+    estimator = fit$estimator, fitted_as = fit$model,
+    n_items = count_items(fit$responses)
+  )
 }

@@ -8,7 +8,7 @@ partition_fit <- function(x, partition, missing, iterations, id = NULL,
   fit <- if (!is_table) as_irt_fit(x, id, max_score, model)
   responses <- fit$responses %||% read_responses(x, id, max_score)
   check_unrouted(
-    if (is_table) !is.null(find_routing(responses$scores)) else is_routed(fit)
+    if (is_table) !is.null(find_routing(responses$scores)) else fit$routed
   )
   chosen <- named_partition(partition, colMeans(responses$scores, TRUE))
   parts <- partition_responses(responses, chosen, missing)
@@ -17,10 +17,8 @@ partition_fit <- function(x, partition, missing, iterations, id = NULL,
       parts$responses, check_model(model %||% "rasch"), FALSE,
       routed = FALSE
     )
-  } else if (identical(parts$responses$scores, responses$scores)) {
-    fit
   } else {
-    fit_again(fit, parts$responses)
+    refit(fit, parts$responses)
   }
   new_split(
     fit_source(fit, iterations), partition,
@@ -29,7 +27,7 @@ partition_fit <- function(x, partition, missing, iterations, id = NULL,
 }
 
 partition_source <- function(source, partition, missing) {
-  check_unrouted(source$routed)
+  check_unrouted(!source$by_total)
   rows <- source$rows
   answered <- !is.na(rows$score)
   chosen <- named_partition(partition, rlang::set_names(
@@ -49,7 +47,7 @@ partition_source <- function(source, partition, missing) {
     complete <- check_complete(n_answered == sum(lengths(subscales)))
     keep <- keep & complete[rows$person]
   }
-  if (!is.null(source$traits_by_part[["hurdle"]])) {
+  if (!is.null(source$parts)) {
     source$cautions <- c(source$cautions, hurdle_table_caution)
   }
   new_split(

@@ -144,7 +144,7 @@ subscore_result <- function(source, run, subscales, rules, summary = TRUE) {
   } else {
     cells_by_draw(cells, draws, source)
   }
-  if (!is.null(source[["averaged"]])) {
+  if (!is.null(source$averaged)) {
     table <- with_exact_cells(table, source, subscales, rules, run$cores)
   }
   new_result(

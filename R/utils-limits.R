@@ -64,9 +64,11 @@ pair_limits <- function(iterations = 0L) {
   }
 }
 
+# The kinds of source whose draws the package makes itself.
+simulated_kinds <- c("bootstrap", "abilities")
+
 draws_argument <- function(source) {
-  draws <- !source$bootstrap && is.null(source[["fit"]])
-  if (draws) "ndraws_use" else "iterations"
+  if (source$kind %in% simulated_kinds) "iterations" else "ndraws_use"
 }
 
 check_kept_size <- function(spec, source) {

@@ -17,6 +17,12 @@ monte_carlo_p <- function(observed, replicates) {
   (length(replicates) - below + 1) / (length(replicates) + 1)
 }
 
+p_by_column <- function(observed, replicates) {
+  vapply(seq_along(observed), function(k) {
+    monte_carlo_p(observed[k], replicates[, k])
+  }, 1)
+}
+
 # P-values that hold the family-wise error over the units (Westfall and Young's
 # single-step max-T). A unit whose values do not vary gets NA.
 #

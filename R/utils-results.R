@@ -19,3 +19,34 @@ new_result <- function(columns, class, ...) {
 result_info <- function(x) {
   attr(x, "info", exact = TRUE)
 }
+
+# A list whose fields are fixed, so that a misspelt one is an error and not
+# NULL. Models, populations, sources and kinds of cause are such records.
+new_record <- function(fields, type) {
+  structure(fields, class = c(paste0("irtcheck_", type), "irtcheck_record"))
+}
+
+with_fields <- function(record, ...) {
+  values <- rlang::list2(...)
+  record[vapply(names(values), field_position, 1L, record = record)] <- values
+  record
+}
+
+#' @export
+`$.irtcheck_record` <- function(x, name) {
+  .subset2(x, field_position(x, name))
+}
+
+#' @export
+`$<-.irtcheck_record` <- function(x, name, value) { # nolint
+  x[field_position(x, name)] <- list(value)
+  x
+}
+
+field_position <- function(record, name) {
+  position <- match(name, names(record))
+  if (is.na(position)) {
+    stop("An <", class(record)[1L], "> has no field `", name, "`.")
+  }
+  position
+}

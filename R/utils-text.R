@@ -67,3 +67,22 @@ count_of <- function(n, noun) {
 capitalise <- function(text) {
   sub("^(.)", "\\U\\1", text, perl = TRUE)
 }
+
+# "a, b and c", or the first of very many.
+in_words <- function(labels, most = 12L, and = "and") {
+  n <- length(labels)
+  if (n > most) {
+    labels <- c(labels[seq_len(most - 2L)], paste(n - most + 2L, "more"))
+  }
+  last <- length(labels)
+  if (last < 2L) labels else paste(toString(labels[-last]), and, labels[last])
+}
+
+# A sentence from its pieces. A `size` that is unknown leaves no trace.
+sentence <- function(...) {
+  paste0(paste(c(...), collapse = " "), ".")
+}
+
+sized <- function(template, size, digits = 2L) {
+  if (!is.na(size)) sprintf(template, format_fixed(size, digits))
+}

@@ -1,4 +1,4 @@
-// From R's item_set() and ability_rule() to the core's.
+// From R's item_set(), new_population() and ability_rule() to the core's.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 
 #include "bindings.h"
 #include "core/irt/ability.h"
+#include "core/irt/population.h"
 
 namespace irt {
 
@@ -41,6 +42,10 @@ inline Scores as_scores(SEXP from, const ItemSet& items) {
   return scores;
 }
 
+inline Population as_population(const Rcpp::List& from) {
+  return {doubles(from["nodes"]), doubles(from["log_weights"])};
+}
+
 inline AbilityRule as_rule(const Rcpp::List& from) {
   const std::vector<std::string> names{"ML", "BM", "WL", "EAP"};
   const auto name = Rcpp::as<std::string>(from["method"]);
@@ -53,7 +58,8 @@ inline AbilityRule as_rule(const Rcpp::List& from) {
           from["sigma"],
           from["lowest"],
           from["highest"],
-          from["n_nodes"]};
+          from["n_nodes"],
+          doubles(from["log_weights"])};
 }
 
 }  // namespace irt

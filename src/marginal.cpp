@@ -10,10 +10,10 @@ namespace {
 
 irt::MarginalOptions as_options(const Rcpp::List& from) {
   return {from["free_slopes"],
-          from["n_nodes"],
+          irt::as_population(from["population"]),
           from["most_iterations"],
           from["tolerance"],
-          irt::view(irt::as_fields(from).matrices["step"]),
+          irt::view(irt::as_fields(from).matrices.optional("step")),
           from.containsElementNamed("ends_blindly")};
 }
 

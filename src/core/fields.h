@@ -4,6 +4,7 @@
 
 #include <map>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,8 +13,8 @@
 
 namespace irt {
 
-// A field that is absent reads as empty. Fields are never copied and never
-// move, so a reference to one lasts as long as its owner.
+// Fields are never copied and never move, so a reference to one lasts as long
+// as its owner.
 template <class T>
 class Named {
  public:
@@ -27,6 +28,16 @@ class Named {
   }
 
   T& operator[](const std::string& name) const {
+    const auto found = values_.find(name);
+    if (found == values_.end()) {
+      throw std::invalid_argument("the field `" + name +
+                                  "` is missing, or has another type");
+    }
+    return *found->second;
+  }
+
+  // For a field that may be left out, and then reads as empty.
+  T& optional(const std::string& name) const {
     static T absent{};
     const auto found = values_.find(name);
     return found == values_.end() ? absent : *found->second;

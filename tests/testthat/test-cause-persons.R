@@ -2,7 +2,7 @@ test_that("the patterns' likelihoods are those of the model and of chance", {
   fit <- fit_irt(planted(50, 4, c(2, 3, 4, 3), missing = 0.1))
   scores <- fit$responses$scores
   likelihood <- pattern_likelihoods(fit, fit$responses)
-  nodes <- mixture_nodes(fit_items(fit))
+  nodes <- likelihood$nodes
   odds <- apply(scores, 1L, function(x) {
     vapply(nodes, function(theta) {
       weights <- exp(fit$log_weights + theta * (col(fit$log_weights) - 1))

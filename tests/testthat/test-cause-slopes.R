@@ -1,9 +1,15 @@
-test_that("slopes and their errors are those of fit_irt()", {
-  responses <- irt_data(planted(slopes = seq(0.6, 1.5, 0.1)))
-  fit <- fit_irt(responses, "gpcm")
+test_that("slopes and their errors are those of the plain-R likelihood", {
+  responses <- irt_data(planted(300, 4, 3, slopes = c(0.6, 0.9, 1.2, 1.5)))
+  deviance <- function(x) {
+    table <- data.frame(a = x[1:4], b1 = x[5:8], b2 = x[9:12])
+    test <- oracle_test(table, "gpcm")
+    -sum(oracle_marginal(responses$scores, test, seq(-6, 6, by = 0.4)))
+  }
+  best <- nlminb(rep(c(1, -0.5, 0.5), each = 4L), deviance)$par
   slopes <- estimate_slopes(responses)
-  expect_equal(slopes$slope, fit$slopes)
-  expect_equal(slopes$se, unname(fit$slope_se), tolerance = 0.03)
+  expect_close(slopes$slope, best[1:4], 1e-3)
+  errors <- sqrt(diag(solve(optimHess(best, deviance))))
+  expect_close(slopes$se, errors[1:4], 1e-3)
 })
 
 test_that("an outlier is told from a spread", {

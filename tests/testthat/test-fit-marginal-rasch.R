@@ -80,8 +80,8 @@ test_that("a fit's own items, put back, change nothing", {
   scores <- wide_data()
   for (model in c("rasch", "gpcm")) {
     fit <- fit_irt(scores, model, estimator = "MML")
-    expect_equal(with_fitted_items(fit, standard_items(fit)), fit)
+    expect_equal(with_fitted_items(fit, standardised(fit$irt_model)$items), fit)
   }
   fit <- fit_irt(scores)
-  expect_equal(with_fitted_items(fit, fit_items(fit)), fit)
+  expect_equal(with_fitted_items(fit, fit$irt_model$items), fit)
 })

@@ -22,9 +22,12 @@ test_that("groups get the populations that are most likely", {
   group <- rep(1:2, 2000)
   observed <- rnorm(4000, c(-0.5, 0.7)[group], c(0.8, 1.3)[group]) + rnorm(4000)
   nodes <- seq(-7, 7, by = 0.2)
-  weights <- posterior_by_group(
-    nodes, -outer(nodes, observed, "-")^2 / 2, rep(1, 4000), group, cbind(0:1)
+  log_lik <- -outer(nodes, observed, "-")^2 / 2
+  population <- estimate_population(
+    normal_population(c(0, 0), c(1, 1), nodes), exp(log_lik), rep(1, 4000),
+    group, cbind(0:1)
   )
+  weights <- posterior_weights(population, log_lik, group)
   centre <- ave(observed, group)
   reliability <- 1 - 1 / ave((observed - centre)^2, group)
   expect_close(

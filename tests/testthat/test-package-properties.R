@@ -44,10 +44,27 @@ test_that("relabelling and reordering change no observed figure", {
   }
 })
 
-# Anything but a result or one of our own errors fails the test.
+# A result must be of one of our classes, print, and hold no p-value outside 0
+# to 1. An error must be our own, and say something. Returns the result, if any.
 expect_answer_or_reason <- function(code) {
   outcome <- tryCatch(quietly(code), irtcheck_error = identity)
-  expect_true(is.list(outcome))
+  if (inherits(outcome, "error")) {
+    expect_match(conditionMessage(outcome), "^[^{}]{20,}$")
+    return(invisible(NULL))
+  }
+  expect_match(class(outcome), "^irtcheck_|^irt_data$", all = FALSE)
+  expect_match(printed(outcome), "[[:alpha:]]")
+  expect_true(all(abs(p_values_in(outcome) - 0.5) <= 0.5, na.rm = TRUE))
+  invisible(outcome)
+}
+
+p_values_in <- function(x) {
+  if (!is.list(x)) {
+    return(NULL)
+  }
+  x <- unclass(x)
+  own <- grepl("^(p|ppp|p_adj|p_shape|p_slope)$", names(x))
+  unlist(c(x[own], lapply(x[!own], p_values_in)))
 }
 
 test_that("extreme probabilities give an answer or a reason", {
@@ -62,6 +79,7 @@ test_that("extreme probabilities give an answer or a reason", {
 
 test_that("any small table can be searched and revised, or says why not", {
   models <- c("rasch", "gpcm", "grm", "rsm")
+  n_answers <- 0L
   for (seed in 1:30) {
     withr::local_seed(seed)
     n_items <- sample(c(2:6, 9), 1L)
@@ -71,15 +89,17 @@ test_that("any small table can be searched and revised, or says why not", {
       dependence = sample(0:1, 1L), missing = sample(c(0, 0.4), 1L),
       dif_items = 2, dif = 3
     )
-    expect_answer_or_reason({
-      model <- models[seed %% 4L + 1L]
-      causes <- find_causes(responses, iterations = 40, model = model)
-      revision <- revise_scale(
-        responses, causes, seed %% 3L == 0L, model = model
-      )
-      list(printed(causes), printed(revision))
-    })
+    model <- models[seed %% 4L + 1L]
+    causes <- expect_answer_or_reason(
+      find_causes(responses, iterations = 40, model = model)
+    )
+    if (!is.null(causes)) {
+      n_answers <- n_answers + !is.null(expect_answer_or_reason(
+        revise_scale(responses, causes, seed %% 3L == 0L, model = model)
+      ))
+    }
   }
+  expect_gte(n_answers, 15L)
 })
 
 # Up to 12 x 6, with anything in its cells.
@@ -113,7 +133,7 @@ test_that("no table of any shape gives a raw error, nor does its result", {
       function() martin_lof_test(x, iterations = 20, model = model),
       function() subscore_value(x, list(1:2, 3:4))
     )
-    for (call in calls) expect_answer_or_reason(list(printed(call())))
+    for (call in calls) expect_answer_or_reason(call())
   }
 })
 
@@ -126,8 +146,13 @@ test_that("any small table gives an answer or a reason", {
     )
     halves <- rep_len(1:2, ncol(scores))
     expect_answer_or_reason(check_irt(scores, halves, iterations = 20))
-    expect_answer_or_reason(RMdimMartinLof(scores, halves, 20))
+    expect_answer_or_reason(martin_lof_test(scores, halves, 20))
     expect_answer_or_reason(person_fit(scores, c("gpcm", "grm")[seed %% 2 + 1]))
     expect_answer_or_reason(lzstar(scores > 0))
+    test <- tryCatch(
+      quietly(RMdimMartinLof(scores, halves, 20)),
+      irtcheck_error = function(error) NULL
+    )
+    expect_true(is.null(test) || abs(test$p_value - 0.5) <= 0.5)
   }
 })

@@ -63,7 +63,7 @@ test_that("a quick refit ends within a fifth of an SE of the maximum", {
       simulate_from_table(800, table, if (model == "2pl") model else "grm")
     }
     fit <- fit_irt(simulate(), model, estimator = "MML")
-    items <- standard_items(fit)
+    items <- standardised(fit$irt_model)$items
     drawn <- simulate()
     refit <- cpp_refit_marginal(
       drawn, pack_scores(t(c(t(drawn)))), items,

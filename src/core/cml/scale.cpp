@@ -9,8 +9,8 @@ namespace irt::cml {
 
 Scale::Scale(const Layout& layout, const Fields& fields)
     : layout_(layout),
-      step_(view(fields.matrices["step"])),
-      tied_(!fields.integers["tied"].empty()) {
+      step_(view(fields.matrices.optional("step"))),
+      tied_(!fields.integers.optional("tied").empty()) {
   const IntVector& items = fields.integers["items"];
   const IntVector& n_categories = fields.integers["n_categories"];
   std::vector<int> position(layout.n_items, -1);

@@ -20,12 +20,12 @@ class Assessor {
         layout_(job.layout),
         pack_(pack),
         source_(source),
-        real_yrep_(job.block.matrices["yrep"]),
-        integer_yrep_(job.block.integer_matrices["yrep"]),
-        packed_yrep_(job.block.packed["yrep"]),
-        binary_yrep_(job.block.text["part"] == "hurdle"),
-        ignores_yrep_(job.block.text["part"] == "pcm"),
-        draws_only_(!job.block.integers["draws_only"].empty()) {
+        real_yrep_(job.block.matrices.optional("yrep")),
+        integer_yrep_(job.block.integer_matrices.optional("yrep")),
+        packed_yrep_(job.block.packed.optional("yrep")),
+        binary_yrep_(job.block.text.optional("part") == "hurdle"),
+        ignores_yrep_(job.block.text.optional("part") == "pcm"),
+        draws_only_(!job.block.integers.optional("draws_only").empty()) {
     if (has_given_replicates()) {
       lowest_ = job.block.integers["lowest"][0];
     }

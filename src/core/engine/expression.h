@@ -15,10 +15,10 @@ class Expression {
   // The parameters must be loaded, and outlive the expression.
   Expression(const Job& job, const Pack& pack, const std::string& prefix,
              const Vec* parameters)
-      : op_(named_op(job.block.text[prefix + ".op"])),
+      : op_(named_op(job.block.text.optional(prefix + ".op"))),
         linear_(job, pack, prefix),
         parameters_(parameters),
-        kind_(job.block.integers[prefix + ".kind"]) {
+        kind_(job.block.integers.optional(prefix + ".kind")) {
     const auto operand = [&](const char* name) {
       return std::make_unique<Expression>(job, pack, prefix + name, parameters);
     };

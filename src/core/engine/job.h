@@ -10,7 +10,8 @@
 
 namespace irt {
 
-// Every output has one row per draw of the chunk and one column per unit.
+// Every output has one row per draw of the chunk and one column per unit. One
+// that was not asked for is empty.
 struct StatisticSpec {
   Fields fields;
   Named<arma::mat> outputs;

@@ -12,7 +12,7 @@ namespace irt::IRT_ISA {
 // A correlation needs three persons, or the field `min_persons` if that is
 // more.
 inline int fewest_persons(const Fields& pairs) {
-  const IntVector& asked = pairs.integers["min_persons"];
+  const IntVector& asked = pairs.integers.optional("min_persons");
   return std::max(3, asked.empty() ? 0 : asked[0]);
 }
 

@@ -15,12 +15,12 @@ class Predictor {
   Predictor(const Job& job, const Pack& pack, const std::string& prefix)
       : pack_(pack),
         input_row_(job.layout.input_row),
-        values_(job.block.matrices[prefix + ".values"]),
-        start_(job.block.integers[prefix + ".start"]),
-        parameter_(job.block.integers[prefix + ".parameter"]),
-        weight_(job.block.reals[prefix + ".weight"]),
-        offset_(job.block.reals[prefix + ".offset"]),
-        log_link_(job.block.text[prefix + ".link"] == "log") {}
+        values_(job.block.matrices.optional(prefix + ".values")),
+        start_(job.block.integers.optional(prefix + ".start")),
+        parameter_(job.block.integers.optional(prefix + ".parameter")),
+        weight_(job.block.reals.optional(prefix + ".weight")),
+        offset_(job.block.reals.optional(prefix + ".offset")),
+        log_link_(job.block.text.optional(prefix + ".link") == "log") {}
 
   bool exists() const { return !values_.empty() || !start_.empty(); }
 

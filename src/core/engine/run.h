@@ -23,7 +23,7 @@ namespace irt::IRT_ISA {
 
 inline std::unique_ptr<Source> make_source(const Job& job, const Pack& pack) {
   const std::string kind = job.block.text["kind"];
-  if (kind == "arrays" && !job.block.text["part"].empty()) {
+  if (kind == "arrays" && !job.block.text.optional("part").empty()) {
     return std::make_unique<HurdleArraySource>(job, pack);
   }
   if (kind == "arrays") {
@@ -119,7 +119,7 @@ inline void run_task(const Job& job, int first_draw, int end_draw,
   constexpr int kPersonsPerTurn = 8;
   std::vector<std::unique_ptr<Pipeline>> pipelines;
   for (int first = first_draw; first < end_draw; first += kLanes) {
-    const Pack pack(first, end_draw, job.block.integers["draw_rows"]);
+    const Pack pack(first, end_draw, job.block.integers.optional("draw_rows"));
     pipelines.push_back(std::make_unique<Pipeline>(job, pack));
   }
   const int n_persons = job.layout.n_persons();

@@ -15,10 +15,10 @@ class Hurdle {
  public:
   Hurdle(const Job& job, const Pack& pack)
       : hu_(job, pack, "hu"),
-        applies_(hu_.exists() && job.block.text["part"] != "pcm"),
-        alone_(job.block.text["part"] == "hurdle"),
-        logit_(job.block.text["hu_link"] == "logit"),
-        probit_(job.block.text["hu_link"] == "probit"),
+        applies_(hu_.exists() && job.block.text.optional("part") != "pcm"),
+        alone_(job.block.text.optional("part") == "hurdle"),
+        logit_(job.block.text.optional("hu_link") == "logit"),
+        probit_(job.block.text.optional("hu_link") == "probit"),
         reversed_(applies_ && job.block.integers["hu_reversed"][0] != 0) {}
 
   bool applies() const { return applies_; }
@@ -60,7 +60,7 @@ class HurdleArraySource final : public Source {
       : job_(job),
         pack_(pack),
         epred_(epred_of(job)),
-        severity_(job.block.text["part"] == "pcm") {}
+        severity_(job.block.text.optional("part") == "pcm") {}
 
   void fill(int p, ByCategory<Vec>& probabilities) override {
     for (int i = 0; i < probabilities.n_items(); ++i) {

@@ -17,7 +17,7 @@ class Gamma final : public Statistic {
         spec_(spec),
         top_rest_(spec.fields.integers["top_rest"]),
         n_scores_(spec.fields.integers["n_scores"][0]),
-        observes_(!spec.outputs["gamma"].empty()),
+        observes_(!spec.outputs.optional("gamma").empty()),
         origin_(1, 0) {
     for (const int top : top_rest_) {
       origin_.push_back(origin_.back() + (top + 1) * n_scores_);
@@ -46,9 +46,11 @@ class Gamma final : public Statistic {
   void finish() override {
     for (int item = 0; item < layout_.n_items; ++item) {
       if (observes_) {
-        pack_.store(gamma(observed_, item), spec_.outputs["gamma"], item);
+        pack_.store(gamma(observed_, item), spec_.outputs.optional("gamma"),
+                    item);
       }
-      pack_.store(gamma(replicated_, item), spec_.outputs["gamma_rep"], item);
+      pack_.store(gamma(replicated_, item), spec_.outputs.optional("gamma_rep"),
+                  item);
     }
   }
 

@@ -29,7 +29,9 @@ struct MeanSquares {
 class ItemFit final : public Statistic {
  public:
   ItemFit(const Job& job, const Pack& pack, const StatisticSpec& spec)
-      : pack_(pack), spec_(spec), observes_(!spec.outputs["infit"].empty()) {
+      : pack_(pack),
+        spec_(spec),
+        observes_(!spec.outputs.optional("infit").empty()) {
     observed_.assign_zeros(job.layout.n_items);
     replicated_.assign_zeros(job.layout.n_items);
   }
@@ -52,8 +54,10 @@ class ItemFit final : public Statistic {
   }
 
   void finish() override {
-    store(observed_, spec_.outputs["infit"], spec_.outputs["outfit"]);
-    store(replicated_, spec_.outputs["infit_rep"], spec_.outputs["outfit_rep"]);
+    store(observed_, spec_.outputs.optional("infit"),
+          spec_.outputs.optional("outfit"));
+    store(replicated_, spec_.outputs.optional("infit_rep"),
+          spec_.outputs.optional("outfit_rep"));
   }
 
  private:

@@ -12,9 +12,9 @@ class Q3 final : public Statistic {
  public:
   Q3(const Job& job, const Pack& pack, const StatisticSpec& spec)
       : pack_(pack),
-        q3_(spec.outputs["q3"]),
-        q3_rep_(spec.outputs["q3_rep"]),
-        standardized_(!spec.fields.integers["standardized"].empty()),
+        q3_(spec.outputs.optional("q3")),
+        q3_rep_(spec.outputs.optional("q3_rep")),
+        standardized_(!spec.fields.integers.optional("standardized").empty()),
         replicated_(q3_.empty() ? 0 : 1),
         correlator_(job.layout, spec.fields,
                     replicated_ + (q3_rep_.empty() ? 0 : 1)) {}

@@ -13,11 +13,11 @@ namespace irt::IRT_ISA {
 class BlasQ3 final : public Statistic {
  public:
   static bool suits(const Job& job, const StatisticSpec& spec) {
-    const IntVector& asked = spec.fields.integers["blas"];
+    const IntVector& asked = spec.fields.integers.optional("blas");
     const bool wanted =
         asked.empty() ? job.layout.n_items >= kFewestItems && has_openblas()
                       : asked[0] != 0;
-    return wanted && spec.fields.integers["standardized"].empty() &&
+    return wanted && spec.fields.integers.optional("standardized").empty() &&
            job.block.integer_matrices["kept"].empty() &&
            is_complete(job.layout);
   }
@@ -50,8 +50,8 @@ class BlasQ3 final : public Statistic {
 
   void finish() override {
     add_block();
-    store(0, spec_.outputs["q3"]);
-    store(1, spec_.outputs["q3_rep"]);
+    store(0, spec_.outputs.optional("q3"));
+    store(1, spec_.outputs.optional("q3_rep"));
   }
 
  private:

@@ -18,10 +18,10 @@ class ResidualSums final : public Statistic {
         pack_(pack),
         spec_(spec),
         weights_(spec.fields.matrices["weights"]),
-        offset_(spec.fields.integers["offset"]),
+        offset_(spec.fields.integers.optional("offset")),
         per_item_(spec.fields.integers["per_item"][0]) {
     for (int output = 0; output < kOutputs; ++output) {
-      const std::size_t n_units = spec.outputs[kNames[output]].n_cols;
+      const std::size_t n_units = spec.outputs.optional(kNames[output]).n_cols;
       asked_[output] = n_units > 0;
       sums_[output].assign_zeros(n_units);
     }
@@ -41,7 +41,7 @@ class ResidualSums final : public Statistic {
 
   void finish() override {
     for (int output = 0; output < kOutputs; ++output) {
-      arma::mat& out = spec_.outputs[kNames[output]];
+      arma::mat& out = spec_.outputs.optional(kNames[output]);
       for (std::size_t unit = 0; unit < out.n_cols; ++unit) {
         pack_.store(sums_[output][unit], out, unit);
       }

@@ -13,14 +13,14 @@ class Rows final : public Statistic {
   Rows(const Job& job, const Pack& pack, const StatisticSpec& spec)
       : layout_(job.layout),
         pack_(pack),
-        column_(spec.fields.integers["column"].empty()
+        column_(spec.fields.integers.optional("column").empty()
                     ? job.layout.input_row
-                    : spec.fields.integers["column"]),
-        mean_(spec.outputs["mean"]),
-        variance_(spec.outputs["variance"]),
-        p_(spec.outputs["p"]),
-        score_rep_(spec.outputs["score_rep"]),
-        p_rep_(spec.outputs["p_rep"]) {}
+                    : spec.fields.integers.optional("column")),
+        mean_(spec.outputs.optional("mean")),
+        variance_(spec.outputs.optional("variance")),
+        p_(spec.outputs.optional("p")),
+        score_rep_(spec.outputs.optional("score_rep")),
+        p_rep_(spec.outputs.optional("p_rep")) {}
 
   void add(const Person& person) override {
     const ByCategory<Vec>& p = person.probabilities();

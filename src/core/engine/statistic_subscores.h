@@ -52,12 +52,13 @@ class Subscores final : public Statistic {
   void finish() override {
     add_expectations();
     pack_.store(view_lanes(expected_, cells_.n_rows),
-                spec_.outputs["expected"]);
+                spec_.outputs.optional("expected"));
     pack_.store(view_lanes(variance_, cells_.n_rows),
-                spec_.outputs["variance"]);
-    store(observed_, spec_.outputs["observed"], spec_.outputs["residual"]);
-    store(replicated_, spec_.outputs["count_rep"],
-          spec_.outputs["residual_rep"]);
+                spec_.outputs.optional("variance"));
+    store(observed_, spec_.outputs.optional("observed"),
+          spec_.outputs.optional("residual"));
+    store(replicated_, spec_.outputs.optional("count_rep"),
+          spec_.outputs.optional("residual_rep"));
   }
 
  private:

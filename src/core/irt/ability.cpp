@@ -99,7 +99,7 @@ AbilityEstimator::Probe AbilityEstimator::probe_exactly(Pattern& pattern,
 }
 
 Ability AbilityEstimator::posterior_mean(const Pattern& pattern) const {
-  arma::vec weights = -0.5 * arma::square((nodes_ - rule_.mean) / rule_.sd);
+  arma::vec weights = rule_.log_weights;
   for (const Pattern::Response& response : pattern.responses()) {
     weights += log_p_.unsafe_col(response.cell);
   }

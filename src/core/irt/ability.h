@@ -21,12 +21,13 @@ struct AbilityRule {
   double prior_precision() const;
 
   Method method;
-  double mean;  // of the normal prior, for BM and EAP
+  double mean;  // of the normal prior, for BM
   double sd;
   // The grid's range. ML and BM stay within it, and EAP integrates over it.
   double lowest;
   double highest;
   int n_nodes;
+  arma::vec log_weights;  // of the population at each node, for EAP
 };
 
 struct Ability {

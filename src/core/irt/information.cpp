@@ -1,6 +1,9 @@
 // The information of a marginal fit. By Louis's (1982) identity, the observed
 // information is what known abilities would give, less the posterior covariance
 // of the gradient at those abilities.
+#include <algorithm>
+#include <vector>
+
 #include "core/irt/marginal.h"
 #include "core/irt/parameters.h"
 #include "core/irt/quadrature.h"
@@ -49,7 +52,7 @@ class Information {
         cancellation_(cancellation),
         parameters_(items, options.free_slopes),
         bundles_(scores, items, cancellation),
-        quadrature_(bundles_, options.n_nodes),
+        quadrature_(bundles_, options.population),
         derivatives_(
             tabulate_derivatives(items, parameters_, quadrature_.nodes())),
         sum_(parameters_.size(), parameters_.size(), arma::fill::zeros) {
@@ -109,25 +112,97 @@ class Information {
   }
 
   // Persons enter the posterior mean of the gradient's square only by how many
-  // are expected at each node in each pair of cells.
+  // are expected at each node in each pair of states. A gradient is that of the
+  // usual states plus a person's departures from them, which have fewer pairs.
   void subtract_squared_gradients() {
+    const States states = tabulate_states();
+    arma::vec everyone(quadrature_.n_nodes(), arma::fill::zeros);
+    arma::mat departures(arma::size(states.usual_gradient), arma::fill::zeros);
     for (std::size_t first = 0; first < scores_.n_rows; first += kBatch) {
-      const std::vector<Person> batch = read_persons(
-          first, std::min<std::size_t>(first + kBatch, scores_.n_rows));
+      const Batch batch = read_persons(
+          states, first, std::min<std::size_t>(first + kBatch, scores_.n_rows));
+      for (const Person& person : batch.persons) {
+        person.posterior.add_to(everyone.memptr());
+      }
       for (int i = 0; i < items_.size(); ++i) {
-        for (int k = 0; k < items_[i].n_categories(); ++k) {
-          subtract_pairs(i, items_.first_cell(i) + k, count_pairs(batch, i, k));
+        for (int own = first_state(i); own < first_state(i + 1); ++own) {
+          if (batch.holders[own].empty() || parameters_.count(i) == 0) {
+            continue;
+          }
+          const arma::mat counts = count_pairs(batch, own);
+          subtract_pairs(states, i, own, counts);
+          departures.rows(span_of(i)) +=
+              states.departure[own].each_row() % counts.col(own).t();
         }
       }
     }
+    departures += 0.5 * (states.usual_gradient.each_row() % everyone.t());
+    const arma::mat half = states.usual_gradient * departures.t();
+    sum_ -= half + half.t();
   }
 
  private:
+  // An item's states are its categories, and last that of no response.
+  struct States {
+    std::vector<int> usual;            // by item
+    arma::mat usual_gradient;          // parameters x nodes
+    std::vector<arma::mat> departure;  // by state: its item's part of that
+  };
+
   struct Person {
-    std::size_t row;
-    std::vector<int> cells;           // ascending
+    std::vector<int> departures;      // states, ascending
     Quadrature::Posterior posterior;  // times the persons who are alike
   };
+
+  struct Batch {
+    std::vector<Person> persons;
+    std::vector<std::vector<int>> holders;  // by state, who departs to it
+  };
+
+  int first_state(int item) const { return items_.first_cell(item) + item; }
+
+  void read_states(std::size_t row, Pattern& pattern,
+                   std::vector<int>& states) const {
+    for (int i = 0; i < items_.size(); ++i) {
+      states[i] = first_state(i + 1) - 1;
+    }
+    pattern.read(scores_, row);
+    for (const Pattern::Response& response : pattern.responses()) {
+      states[response.item] = response.cell + response.item;
+    }
+  }
+
+  States tabulate_states() const {
+    Pattern pattern(items_);
+    std::vector<int> own(items_.size());
+    std::vector<int> counts(first_state(items_.size()));
+    for (std::size_t row = 0; row < scores_.n_rows; ++row) {
+      read_states(row, pattern, own);
+      for (const int state : own) {
+        ++counts[state];
+      }
+    }
+    const int n_nodes = quadrature_.n_nodes();
+    States states{
+        {}, arma::mat(parameters_.size(), n_nodes, arma::fill::zeros), {}};
+    for (int i = 0; i < items_.size(); ++i) {
+      std::vector<arma::mat> by_state(
+          derivatives_.begin() + items_.first_cell(i),
+          derivatives_.begin() + items_.first_cell(i + 1));
+      by_state.emplace_back(parameters_.count(i), n_nodes, arma::fill::zeros);
+      const int* first = &counts[first_state(i)];
+      const int usual = static_cast<int>(
+          std::max_element(first, first + by_state.size()) - first);
+      states.usual.push_back(first_state(i) + usual);
+      if (parameters_.count(i) > 0) {
+        states.usual_gradient.rows(span_of(i)) = by_state[usual];
+      }
+      for (const arma::mat& derivative : by_state) {
+        states.departure.emplace_back(derivative - by_state[usual]);
+      }
+    }
+    return states;
+  }
 
   arma::span span_of(int item) const {
     return arma::span(parameters_.first(item), parameters_.first(item + 1) - 1);
@@ -155,51 +230,60 @@ class Information {
     return tabulate_derivatives(moved, parameters_, quadrature_.nodes());
   }
 
-  std::vector<Person> read_persons(std::size_t first, std::size_t last) const {
-    std::vector<Person> persons;
+  Batch read_persons(const States& states, std::size_t first,
+                     std::size_t last) const {
+    Batch batch{{}, std::vector<std::vector<int>>(states.departure.size())};
     Pattern pattern(items_);
+    std::vector<int> own(items_.size());
     for (std::size_t row = first; row < last; ++row) {
       if (bundles_.n_alike(row) == 0) {
         continue;
       }
-      Person& person = persons.emplace_back(Person{row, {}, {}});
-      pattern.read(scores_, row);
-      for (const Pattern::Response& response : pattern.responses()) {
-        person.cells.push_back(response.cell);
+      const int index = static_cast<int>(batch.persons.size());
+      Person& person = batch.persons.emplace_back();
+      read_states(row, pattern, own);
+      for (int i = 0; i < items_.size(); ++i) {
+        if (own[i] != states.usual[i]) {
+          person.departures.push_back(own[i]);
+          batch.holders[own[i]].push_back(index);
+        }
       }
       quadrature_.find_posterior(row, person.posterior);
       person.posterior.rescale(bundles_.n_alike(row));
     }
-    return persons;
+    return batch;
   }
 
-  // Nodes x cells, of those in this category, for it and all later cells.
-  arma::mat count_pairs(const std::vector<Person>& batch, int item,
-                        int category) const {
+  // Nodes x states, of those in this state, for it and all later ones.
+  arma::mat count_pairs(const Batch& batch, int own) const {
     cancellation_.check();
-    const int own = items_.first_cell(item) + category;
-    arma::mat counts(quadrature_.n_nodes(), items_.n_cells(),
+    arma::mat counts(quadrature_.n_nodes(), batch.holders.size(),
                      arma::fill::zeros);
-    for (const Person& person : batch) {
-      if (scores_.at(person.row, item) != items_[item].scores[category]) {
-        continue;
-      }
-      for (auto cell = person.cells.rbegin();
-           cell != person.cells.rend() && *cell >= own; ++cell) {
-        person.posterior.add_to(counts.colptr(*cell));
+    for (const int index : batch.holders[own]) {
+      const Person& person = batch.persons[index];
+      for (auto state = person.departures.rbegin();
+           state != person.departures.rend() && *state >= own; ++state) {
+        person.posterior.add_to(counts.colptr(*state));
       }
     }
     return counts;
   }
 
-  void subtract_pairs(int item, int own, const arma::mat& counts) {
-    const arma::mat transposed = derivatives_[own].t();
+  void subtract_pairs(const States& states, int item, int own,
+                      const arma::mat& counts) {
+    const arma::mat transposed = states.departure[own].t();
     for (int other = item; other < items_.size(); ++other) {
-      arma::mat weighted(arma::size(derivatives_[items_.first_cell(other)]),
+      if (parameters_.count(other) == 0) {
+        continue;
+      }
+      arma::mat weighted(parameters_.count(other), counts.n_rows,
                          arma::fill::zeros);
-      for (int cell = items_.first_cell(other);
-           cell < items_.first_cell(other + 1); ++cell) {
-        weighted += derivatives_[cell].each_row() % counts.col(cell).t();
+      for (int state = first_state(other); state < first_state(other + 1);
+           ++state) {
+        if (state != states.usual[other]) {
+          weighted +=
+              states.departure[state].each_row() % counts.col(state).t();
+        }
       }
       sum_(span_of(other), span_of(item)) -= weighted * transposed;
     }

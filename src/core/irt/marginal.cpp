@@ -5,7 +5,6 @@
 #include "core/irt/marginal.h"
 
 #include <limits>
-#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -16,53 +15,39 @@
 namespace irt {
 namespace {
 
-constexpr std::size_t kMemory = 30;
 constexpr double kLongestStep = 1.5;
-constexpr int kMostHalvings = 30;
-
-struct Point {
-  arma::vec values;
-  double log_likelihood = 0.0;
-  double height = -std::numeric_limits<double>::infinity();  // with the priors
-  arma::vec gradient;
-  std::vector<arma::mat> inverse_information;  // by item
-
-  const arma::mat* given_step = nullptr;
-
-  arma::vec em_step(const arma::vec& slope) const {
-    if (given_step != nullptr) {
-      return *given_step * slope;
-    }
-    arma::vec step(slope.n_elem);
-    arma::uword first = 0;
-    for (const arma::mat& block : inverse_information) {
-      const arma::span own(first, first + block.n_rows - 1);
-      step(own) = block * slope(own);
-      first += block.n_rows;
-    }
-    return step;
-  }
-};
 
 class Surface {
  public:
+  struct Point {
+    arma::vec values;
+    double log_likelihood = 0.0;
+    double height = 0.0;  // with the priors
+    arma::vec gradient;
+    std::vector<arma::mat> inverse_information;  // by item
+  };
+
   Surface(const Scores& scores, const ItemSet& start,
           const MarginalOptions& options, const Cancellation& cancellation)
       : items_(start),
         parameters_(start, options.free_slopes),
         bundles_(scores, start, cancellation),
-        quadrature_(bundles_, options.n_nodes),
+        quadrature_(bundles_, options.population),
         cancellation_(cancellation),
-        step_(options.step) {}
+        options_(options) {}
 
-  Point start() { return at(parameters_.read(items_)); }
-
-  Point at(const arma::vec& values) {
+  Point start() {
     Point point;
-    point.values = values;
-    point.given_step = step_.empty() ? nullptr : &step_;
+    point.values = parameters_.read(items_);
+    evaluate(point);
+    return point;
+  }
+
+  void evaluate(Point& point) {
+    const arma::vec& values = point.values;
     if (!values.is_finite() || !parameters_.write(values, items_)) {
-      return point;
+      point.height = -std::numeric_limits<double>::infinity();
+      return;
     }
     quadrature_.set_items(items_);
     point.log_likelihood = quadrature_.expect_counts(counts_, cancellation_);
@@ -71,6 +56,7 @@ class Surface {
     arma::vec diagonal(values.n_elem, arma::fill::value(1e-6));
     point.height = point.log_likelihood +
                    parameters_.add_prior(items_, point.gradient, diagonal);
+    point.inverse_information.clear();
     for (int i = 0; i < items_.size(); ++i) {
       if (parameters_.count(i) == 0) {
         continue;
@@ -85,7 +71,26 @@ class Surface {
       }
       point.inverse_information.push_back(std::move(inverse));
     }
-    return point;
+  }
+
+  // EM's step, unless another was given.
+  arma::vec guess(const Point& point, const arma::vec& gradient) const {
+    if (!options_.step.empty()) {
+      return options_.step * gradient;
+    }
+    arma::vec step(gradient.n_elem);
+    arma::uword first = 0;
+    for (const arma::mat& block : point.inverse_information) {
+      const arma::span own(first, first + block.n_rows - 1);
+      step(own) = block * gradient(own);
+      first += block.n_rows;
+    }
+    return step;
+  }
+
+  bool is_top(const Point& point, const arma::vec&) const {
+    return arma::dot(point.gradient, guess(point, point.gradient)) <
+           options_.tolerance * std::abs(point.height);
   }
 
   // Changes only the point's values, and only if they then describe items.
@@ -133,24 +138,9 @@ class Surface {
   Bundles bundles_;
   Quadrature quadrature_;
   const Cancellation& cancellation_;
-  const arma::mat& step_;
+  const MarginalOptions& options_;
   arma::mat counts_;
 };
-
-std::optional<Point> climb(Surface& surface, const Point& from,
-                           const arma::vec& direction) {
-  const double rounding = 1e-14 * std::abs(from.height);
-  const double longest = std::max(direction.max(), -direction.min());
-  arma::vec step = direction * std::min(1.0, kLongestStep / longest);
-  for (int halving = 0; halving < kMostHalvings; ++halving, step *= 0.5) {
-    Point to = surface.at(from.values + step);
-    const double promised = arma::dot(from.gradient, step);
-    if (to.height - from.height > 1e-4 * promised - rounding) {
-      return to;
-    }
-  }
-  return std::nullopt;
-}
 
 }  // namespace
 
@@ -158,40 +148,18 @@ MarginalFit fit_marginal(const Scores& scores, const ItemSet& start,
                          const MarginalOptions& options,
                          const Cancellation& cancellation) {
   Surface surface(scores, start, options, cancellation);
-  Point point = surface.start();
+  Surface::Point point = surface.start();
   if (!std::isfinite(point.height)) {
     throw std::invalid_argument("the starting values describe no items");
   }
-  const auto at_top = [&] {
-    const double gain =
-        arma::dot(point.gradient, point.em_step(point.gradient));
-    return gain < options.tolerance * std::abs(point.height);
-  };
-  const auto em_step = [&](const arma::vec& slope) {
-    return point.em_step(slope);
-  };
-  StepHistory past(kMemory);
-  int iteration = 0;
-  for (; iteration < options.most_iterations && !at_top(); ++iteration) {
-    std::optional<Point> next =
-        climb(surface, point, past.next_step(point.gradient, em_step));
-    if (next) {
-      if (!past.learn(next->values - point.values,
-                      point.gradient - next->gradient)) {
-        past.clear();
-      }
-      point = std::move(*next);
-    } else if (past.empty()) {
-      break;
-    } else {
-      past.clear();
-    }
+  const ClimbLimits limits{options.most_iterations, 30, kLongestStep, HUGE_VAL,
+                           1e-14};
+  const Climb end = climb(surface, limits, point);
+  if (end.converged && options.ends_blindly) {
+    surface.try_moving(point, end.next_step);
   }
-  const bool converged = at_top();
-  if (converged && options.ends_blindly) {
-    surface.try_moving(point, past.next_step(point.gradient, em_step));
-  }
-  return {surface.items_at(point), point.log_likelihood, iteration, converged};
+  return {surface.items_at(point), point.log_likelihood, end.iterations,
+          end.converged};
 }
 
 }  // namespace irt

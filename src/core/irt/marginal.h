@@ -4,13 +4,14 @@
 #include <vector>
 
 #include "core/irt/pattern.h"
+#include "core/irt/population.h"
 #include "core/parallel.h"
 
 namespace irt {
 
 struct MarginalOptions {
   bool free_slopes;
-  int n_nodes;
+  Population population;
   int most_iterations;
   // The search ends when an EM step would gain less than this share of the
   // log-likelihood.

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 namespace irt {
 namespace {
 
-constexpr double kReach = 6.3;
 // A node with less than this share of a posterior is left out.
 constexpr double kNegligibleShare = 1e-16;
 // Products keep above these floors, since subnormal numbers are slow. Against a
@@ -78,15 +78,16 @@ void Quadrature::Posterior::add_to(double* sums) const {
   irt::add_to(sums + first, weights.memptr() + first, last - first);
 }
 
-Quadrature::Quadrature(const Bundles& bundles, int n_nodes)
-    : bundles_(bundles) {
-  const int n = (n_nodes + kBlock - 1) / kBlock * kBlock;
-  nodes_ = arma::linspace(-kReach, kReach, n);
-  prior_ = nodes_;
-  prior_.transform([](double node) { return std::exp(-0.5 * node * node); });
-  prior_ /= sum_of(prior_.memptr(), n);
-  log_prior_ = arma::log(prior_);
-  curves_.resize(n);
+Quadrature::Quadrature(const Bundles& bundles, const Population& population)
+    : bundles_(bundles),
+      nodes_(population.nodes),
+      log_prior_(population.log_weights),
+      prior_(arma::exp(log_prior_)),
+      curves_(nodes_.n_elem) {
+  if (nodes_.empty() || n_nodes() % kBlock != 0 ||
+      prior_.n_elem != nodes_.n_elem) {
+    throw std::invalid_argument("the nodes must come in fours, with weights");
+  }
 }
 
 void Quadrature::set_items(const ItemSet& items) {

@@ -1,17 +1,17 @@
-// Integrating ability out of the likelihood, over evenly spaced nodes that
-// carry a standard normal distribution.
+// Integrating ability out of the likelihood, over the nodes of a population.
 #pragma once
 
 #include <vector>
 
 #include "core/irt/bundles.h"
+#include "core/irt/population.h"
 
 namespace irt {
 
 class Quadrature {
  public:
-  // The number of nodes is rounded up to a multiple of 4.
-  Quadrature(const Bundles& bundles, int n_nodes);
+  // The number of nodes must be a multiple of 4.
+  Quadrature(const Bundles& bundles, const Population& population);
 
   int n_nodes() const { return static_cast<int>(nodes_.size()); }
   const arma::vec& nodes() const { return nodes_; }

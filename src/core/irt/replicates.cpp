@@ -130,7 +130,7 @@ MarginalFit refit_marginal(const Scores& scores, const ItemSet& items,
   // With other parameters than the data had, the given step does not apply.
   const double shortfall = options.ends_blindly ? kEmShortfall : 1.0;
   const MarginalOptions by_em{options.free_slopes,
-                              options.n_nodes,
+                              options.population,
                               options.most_iterations,
                               options.tolerance / shortfall,
                               {},

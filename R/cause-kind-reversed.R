@@ -1,4 +1,19 @@
-# Items that are scored the wrong way round.
+# Items that are scored the wrong way round, and raters who use the scale
+# backwards. Both are sought before all else, and mirrored.
+
+kind_reversed <- function() {
+  new_kind(
+    "Reversed scoring",
+    harm = 1, shows_in = check_names, figure = "reversed",
+    conclude = function(groups, search) {
+      unlist(lapply(groups, reversed_causes, search), recursive = FALSE)
+    },
+    is_major = function(size) TRUE, gravity = function(size) 0,
+    words = reversed_words,
+    # Items must point the right way before anything is judged from them.
+    remedy = reverse_step, remedy_rank = 1
+  )
+}
 
 # A reversed item must show its sign at this share of `alpha`, over all items.
 reversal_share <- 0.1
@@ -54,6 +69,54 @@ slope_signs <- function(scores) {
   replace(z, is.na(z), 0)
 }
 
+# Judged within the group: a whole dimension that runs against the others, as
+# neuroticism does, is not reversed.
+reversed_in_group <- function(group, search) {
+  scores <- search$fit$responses$scores
+  if (length(group$members) == ncol(scores)) {
+    return(search$reversed)
+  }
+  or_unknown(unknown = NULL, find_reversed(
+    scores[, group$members], search$routed, names(search$reversed),
+    search$alpha
+  ))
+}
+
+reversed_causes <- function(group, search) {
+  reversed <- group$reversed
+  if (length(reversed) == 0L) {
+    return(NULL)
+  }
+  items <- names(reversed)
+  sizes <- -relative_slopes(items, group, search)
+  tie <- 2L * length(items) == length(group$members)
+  unname(Map(new_cause, "reversed", items, sizes, reversed, tie = tie))
+}
+
+reversed_words <- function(cause, about) {
+  list(
+    text = c(
+      sentence(
+        cause$members, "is scored in reverse: persons who score high on the",
+        "other items score low on it"
+      ),
+      if (cause$tie) "As many items run one way as the other."
+    ),
+    remedy = "Reverse its scores, or check its answer key."
+  )
+}
+
+reverse_step <- function(state, remedy) {
+  item <- remedy$members
+  top <- mirror_points(state$responses, item[1L])
+  ends <- own_coding(state$responses, item[1L], c(0L, top))
+  state$responses <- mirror_items(state$responses, item)
+  note_change(state, remedy, "reverse", item, sprintf(
+    "Reversed %s, so that %s and %s change places.", in_words(item), ends[1L],
+    ends[2L]
+  ))
+}
+
 # The score that mirrors each of the `items`: the top of the scale that all
 # other items reach, or else the item's own.
 mirror_points <- function(responses, items) {
@@ -80,4 +143,36 @@ mirror_items <- function(responses, items) {
   responses$scores <- scores
   responses$max_score <- highest_scores(scores)
   responses
+}
+
+reversed_raters <- function(plan) {
+  found <- plan$reversed
+  words <- Map(backwards_words, found$rater, found$size, list(plan))
+  tibble::tibble(
+    kind = "reversed", members = as.list(plan$labels[found$rater]),
+    covariate = NA_character_, size = found$size, severity = "major",
+    p = found$p, text = vapply(words, `[[`, "", "text"),
+    remedy = vapply(words, `[[`, "", "remedy")
+  )
+}
+
+backwards_words <- function(rater, size, plan) {
+  ends <- plan$fit$ratings$range
+  list(
+    text = paste(c(
+      sentence(
+        name_raters(plan, rater), "uses the scale backwards: persons whom the",
+        "others score high get low scores",
+        sized("(they correlate %s)", size)
+      ),
+      if (2L * nrow(plan$reversed) == length(plan$labels)) {
+        "As many run one way as the other, so it may be the others who do."
+      }
+    ), collapse = " "),
+    remedy = sentence(
+      "Ask which end of the scale was meant as the best. If it was the wrong",
+      "one, mirror these scores, so that", ends[1L], "and", ends[2L],
+      "change places, and fit again"
+    )
+  )
 }

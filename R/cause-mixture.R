@@ -1,36 +1,28 @@
-# A group of persons who answer at random.
+# The mixture that finds a group of persons who answer at random.
 #
-# The model is a mixture: a person either follows the fit's items, or chooses
-# among each item's categories with equal chances. Ability may have any
-# distribution, so that a skewed one cannot pass for carelessness.
+# A person either follows the fit's items, or chooses among each item's
+# categories with equal chances. Ability may have any distribution, so that a
+# skewed one cannot pass for carelessness.
 
 # The `share` of such persons among those who answered, each person's
 # `probability` of being one, and the likelihood ratio `statistic` with its `p`.
 careless_mixture <- function(fit, responses) {
   likelihood <- pattern_likelihoods(fit, responses)
-  n_nodes <- nrow(likelihood$model)
   weights <- attentive_weights(likelihood)
+  probability <- numeric(nrow(responses$scores))
   # With no gain from a first trace of the group, there is none from more.
-  if (mean(likelihood$random / person_likelihoods(likelihood, weights)) <= 1) {
-    return(list(
-      share = 0, probability = numeric(nrow(responses$scores)), statistic = 0,
-      p = 1
-    ))
+  if (mean(likelihood$random / (weights %*% likelihood$model)) <= 1) {
+    return(list(share = 0, probability = probability, statistic = 0, p = 1))
   }
-  mixed <- mixture_weights(likelihood, 0.95 * weights + c(0 * 1:n_nodes, 0.05))
-  with_group <- person_likelihoods(likelihood, mixed)
-  without <- person_likelihoods(
-    likelihood, mixture_weights(likelihood, weights)
-  )
+  classes <- rbind(likelihood$model, likelihood$random)
+  mixed <- mixing_weights(classes, c(0.95 * weights, 0.05))
+  with_group <- drop(mixed %*% classes)
+  without <- mixing_weights(likelihood$model, weights) %*% likelihood$model
   statistic <- max(2 * sum(log(with_group / without)), 0)
-  share <- mixed[n_nodes + 1L]
+  share <- mixed[[length(mixed)]]
+  probability[likelihood$answered] <- share * likelihood$random / with_group
   list(
-    share = share,
-    probability = replace(
-      numeric(nrow(responses$scores)), likelihood$answered,
-      share * likelihood$random / with_group
-    ),
-    statistic = statistic,
+    share = share, probability = probability, statistic = statistic,
     p = stats::pchisq(statistic, 1L, lower.tail = FALSE) / 2
   )
 }
@@ -41,29 +33,26 @@ careless_mixture <- function(fit, responses) {
 # makes the fitted items too flat for the rest, who may thus have steeper ones.
 seems_random <- function(fit, responses) {
   likelihood <- pattern_likelihoods(fit, responses, c(1, 1.25, 0.5))
-  weights <- utils::head(attentive_weights(likelihood), -1L)
-  classes <- do.call(rbind, lapply(likelihood$scaled, function(by_node) {
-    weights %*% by_node
-  }))
+  weights <- attentive_weights(likelihood)
+  classes <- do.call(rbind, lapply(likelihood$scaled, crossprod, x = weights))
   log_lik <- function(group) {
-    mixture <- list(model = classes[1:2, ], random = group)
-    shares <- mixture_weights(mixture, c(0.45, 0.45, 0.1), 200L)
-    sum(log(person_likelihoods(mixture, shares)))
+    classes[3L, ] <- group
+    sum(log(mixing_weights(classes, c(0.45, 0.45, 0.1), 200L) %*% classes))
   }
   log_lik(likelihood$random) > log_lik(classes[3L, ]) - 2
 }
 
-# The weights of the mixture without the group.
+# Those of the nodes, without the group.
 attentive_weights <- function(likelihood) {
-  n_nodes <- nrow(likelihood$model)
-  mixture_weights(likelihood, c(rep(1, n_nodes), 0) / n_nodes, 30L)
+  start <- free_population(likelihood$nodes)
+  exp(c(estimate_population(start, likelihood$model, 30L)$log_weights))
 }
 
 # For the persons who `answered`, and each one's up to a factor: their
-# likelihood at `random`, and at each node under the `model`, and with its
+# likelihood at `random`, and at the `nodes` under the `model`, and with its
 # logits `scaled` by each of the `factors`.
 pattern_likelihoods <- function(fit, responses, factors = 1) {
-  items <- fit_items(fit)
+  items <- fit$irt_model$items
   scores <- responses$scores[, item_labels(items), drop = FALSE]
   answered <- which(rowSums(!is.na(scores)) > 0L)
   scores <- scores[answered, , drop = FALSE]
@@ -71,7 +60,11 @@ pattern_likelihoods <- function(fit, responses, factors = 1) {
   known <- cbind(possible_scores(items), FALSE)
   category <- pmin(c(scores) + 1L, ncol(known))
   scores[which(!known[cbind(c(col(scores)), category)])] <- NA
-  nodes <- mixture_nodes(items)
+  # About as far apart as the standard error of the best measured person.
+  range <- informative_range(items, margin = 3)
+  nodes <- ability_grid(
+    range, count_nodes(range, top_information(items, range), 1, c(15, 80))
+  )
   log_liks <- lapply(factors, function(factor) {
     logits <- c("intercepts", "slopes")
     items[logits] <- lapply(items[logits], `*`, factor)
@@ -85,50 +78,30 @@ pattern_likelihoods <- function(fit, responses, factors = 1) {
   })
   list(
     model = scaled[[1L]], scaled = scaled, random = exp(random - top),
-    answered = answered
+    answered = answered, nodes = nodes
   )
 }
 
-# About as far apart as the standard error of the best measured person.
-mixture_nodes <- function(items) {
-  range <- informative_range(items, margin = 3)
-  information <- cpp_test_information(
-    items, seq(range[1L], range[2L], length.out = 41L)
-  )
-  n_nodes <- min(max(diff(range) * sqrt(max(information)), 15), 80)
-  seq(range[1L], range[2L], length.out = n_nodes)
-}
-
-# `weights` has one for each node, and last the group's.
-person_likelihoods <- function(likelihood, weights) {
-  last <- length(weights)
-  drop(weights[-last] %*% likelihood$model) + weights[last] * likelihood$random
-}
-
-# By EM.
-mixture_weights <- function(likelihood, weights, steps = 60L) {
-  for (step in seq_len(steps)) {
-    inverse <- 1 / person_likelihoods(likelihood, weights)
-    gain <- c(likelihood$model %*% inverse, sum(likelihood$random * inverse))
-    weights <- weights * gain / length(inverse)
-  }
-  weights
-}
-
-# The `fit` without the group, its `mixture`, and who is `kept`. `refit(kept)`
+# The `fit` without the group, its `mixture`, and who is `kept`. `fit_of(kept)`
 # fits some of the persons.
 #
 # Leaving out just the oddest patterns would distort the rest. But if each
 # person stays with their probability of being attentive, those who stay are
 # like a sample of the attentive. Evenly spread numbers stand in for chance, so
 # that no seed is needed.
-without_careless <- function(refit, responses, kept, rounds) {
+without_careless <- function(fit_of, responses, kept, rounds) {
   chances <- (seq_len(nrow(responses$scores)) * (sqrt(5) - 1) / 2) %% 1
-  fit <- refit(kept)
+  fit <- fit_of(kept)
   for (round in seq_len(rounds)) {
     mixture <- careless_mixture(fit, responses)
     kept <- chances > mixture$probability
-    fit <- refit(kept)
+    fit <- fit_of(kept)
   }
   list(fit = fit, mixture = mixture, kept = kept)
+}
+
+# As many persons as the group is thought to have.
+likeliest_careless <- function(mixture) {
+  n <- max(round(sum(mixture$probability)), 1L)
+  sort(order(-mixture$probability)[seq_len(n)])
 }
