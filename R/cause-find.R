@@ -119,3 +119,158 @@ find_causes.brmsfit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
 #' @rdname find_causes
 #' @export
 find_causes.irt_draws <- find_causes.brmsfit
+
+# ------------------------------------------------------------------------------
+# The search from a fit to its table of causes.
+
+# `run` is NULL, or that of check_irt() on this source.
+fit_causes <- function(source, covariates, alpha, execution, run = NULL) {
+  fit <- source$fit
+  found <- run_search(
+    fit, searched_covariates(covariates), alpha, length(source$ids), execution,
+    checked = list(source = source, run = run)
+  )
+  causes_result(
+    found, fit$responses, name_model(fit),
+    c(fit$responses[["doubts"]], source$cautions), source_unrelated(source)
+  )
+}
+
+# A check compares by those that the user names, or else by those of the data.
+checked_covariates <- function(source, by) {
+  by <- by %||% source$default_by
+  if (is.null(by)) list() else testable_covariates(source, by)
+}
+
+searched_covariates <- function(covariates) {
+  for (covariate in Filter(Negate(is_testable), covariates)) {
+    inform_irt("DIF by {.field {covariate$name}} cannot be tested:
+                {covariate$untestable}.")
+  }
+  Filter(is_testable, covariates)
+}
+
+# "the Rasch model", "the partial credit model", "the 2PL".
+name_model <- function(fit) {
+  title <- fit_title(fit)
+  common <- grepl("model$", title) && !startsWith(title, "Rasch")
+  paste("the", if (common) tolower(title) else title)
+}
+
+# The `causes` as a list, and what new_causes() says of the search.
+run_search <- function(fit, covariates, alpha, iterations, execution,
+                       checked = NULL) {
+  if (1 / (iterations + 1) > alpha) {
+    return(unsearched("There are too few replicates to search for causes."))
+  }
+  search <- quietly(
+    new_search(fit, covariates, alpha, iterations, execution, checked)
+  )
+  scales <- search_scales(search)
+  groups <- settle_groups(scales, search)
+  c(describe_endings(groups), list(
+    causes = conclude_search(groups, search), core = groups[[1L]]$members,
+    covariates = covariates, pairs = first_pairs(scales),
+    mirrored = names(search$reversed)
+  ))
+}
+
+unsearched <- function(why) {
+  list(causes = list(), notes = why, status = "untested")
+}
+
+# Q3 less its replicates' mean in the first round, which had all items.
+first_pairs <- function(scales) {
+  firsts <- lapply(scales, `[[`, "first")
+  first <- firsts[[which.max(lengths(lapply(firsts, `[[`, "items")))]]
+  if (!is.null(first)) {
+    moments <- first$moments
+    data.frame(
+      item_1 = first$items[moments$pairs$first + 1L],
+      item_2 = first$items[moments$pairs$second + 1L],
+      excess = moments$observed - moments$mean
+    )
+  }
+}
+
+causes_result <- function(found, responses, model, cautions, unrelated) {
+  about <- list(
+    n_persons = sum(rowSums(!is.na(responses$scores)) > 0L),
+    binary = all(responses$max_score <= 1L)
+  )
+  tabulate_causes(
+    found$causes, about,
+    model = model, items = colnames(responses$scores), core = found$core,
+    n_persons = about$n_persons, status = found$status, notes = found$notes,
+    method_note = found$method_note, cautions = cautions, pairs = found$pairs,
+    unrelated = unrelated, mirrored = found$mirrored,
+    n_rows_searched = nrow(responses$scores),
+    suspects = unlist(lapply(found$causes, `[[`, "suspects")),
+    aside = items_to_drop(found$causes)
+  )
+}
+
+# ------------------------------------------------------------------------------
+# The table of causes.
+
+# From a list of new_cause()s. `...` go to the result's info.
+tabulate_causes <- function(causes, about, ...) {
+  field <- function(name, type) {
+    vapply(causes, function(cause) c(cause[[name]], type)[[1L]], type)
+  }
+  words <- lapply(causes, cause_words, about)
+  table <- tibble::tibble(
+    kind = field("kind", NA_character_),
+    members = lapply(causes, `[[`, "members"),
+    covariate = field("covariate", NA_character_),
+    size = field("size", NA_real_), p = field("p", NA_real_),
+    text = vapply(words, `[[`, "", "text"),
+    remedy = vapply(words, `[[`, "", "remedy")
+  )
+  major <- as.logical(Map(is_major, table$kind, table$size))
+  table$severity <- c("minor", "major")[major + 1L]
+  gravity <- vapply(causes, function(cause) {
+    as.double(cause_kind(cause$kind)$gravity(c(cause$size, NA)[[1L]]))
+  }, 1)
+  new_causes(table[order(-gravity), ], ...)
+}
+
+# `table` has `kind`, `members` (a list of labels), `covariate`, `size`,
+# `severity`, `p`, `text` and `remedy`. Rows that are level keep their order.
+#
+# The info in `...` may have: the `model`'s name; all `items` and the `core`;
+# the `unit` that they are; a `status`, which is "settled", "partial" or
+# "untested"; `notes` for the user; and for plot() a `q3` result or `pairs`.
+new_causes <- function(table, ...) {
+  harm <- of_kinds(table$kind, function(kind) kind$harm, 1)
+  table <- table[order(table$severity != "major", harm), ]
+  items <- vapply(table$members, paste, "", collapse = ", ")
+  columns <- c(
+    list(cause = seq_len(nrow(table)), kind = table$kind),
+    list(items = unname(replace(items, lengths(table$members) == 0L, NA))),
+    table[c("covariate", "size", "severity", "p", "text", "remedy")]
+  )
+  new_result(columns, "irtcheck_causes", members = unname(table$members), ...)
+}
+
+# Each row's labels. A label may hold a comma, so the text is split only where
+# the table has lost its info.
+cause_items <- function(causes) {
+  known <- result_info(causes)$members
+  texts <- vapply(known, paste, "", collapse = ", ")
+  lapply(causes$items, function(text) {
+    if (is.na(text)) {
+      return(character())
+    }
+    own <- match(text, texts)
+    if (is.na(own)) strsplit(text, ", ", fixed = TRUE)[[1L]] else known[[own]]
+  })
+}
+
+no_causes <- function() {
+  tibble::tibble(
+    kind = character(), members = list(), covariate = character(),
+    size = numeric(), severity = character(), p = numeric(), text = character(),
+    remedy = character()
+  )
+}

@@ -117,3 +117,122 @@ dimension_findings <- function(test, cells) {
     members = list(unlist(result_info(cells)$subscales))
   )
 }
+
+# ------------------------------------------------------------------------------
+# The form that all findings share.
+
+# Monte Carlo p-values tie at their smallest value, so each finding also has a
+# `z`: about how many standard deviations it lies from the replicates. Its
+# `members` are the items that it is about.
+new_findings <- function(check, unit, effect, p, z, finding,
+                         members = as.list(unit), covariate = NA_character_) {
+  tibble::tibble(
+    check = check, part = NA_character_, unit = unit, effect = effect, p = p,
+    finding = finding, z = z, members = members, covariate = covariate
+  )
+}
+
+# "Item", or a facet's name.
+unit_name <- function(result) {
+  result_info(result)$facet %||% "Item"
+}
+
+# The pairs of items or of a facet's levels, in one form.
+common_pairs <- function(q3) {
+  if (!inherits(q3, "mfrm_q3")) {
+    return(q3)
+  }
+  pairs <- q3$pairs
+  tibble::tibble(
+    item_1 = pairs$Level1, item_2 = pairs$Level2, q3_obs = pairs$Q3,
+    q3_rep = pairs$Q3Rep, q3_diff = pairs$Q3 - pairs$Q3Rep, n = pairs$N,
+    p_adj = pairs$PAdj
+  )
+}
+
+# ------------------------------------------------------------------------------
+# All the findings of a check, in order.
+
+collect_findings <- function(results) {
+  whole <- unit_findings(results)
+  parts <- Map(part_findings, results$parts, names(results$parts))
+  parts <- do.call(rbind, parts)
+  located <- paste(whole$check, whole$unit) %in% paste(parts$check, parts$unit)
+  findings <- rbind(
+    whole[!located, ], parts, person_findings(results$persons),
+    component_findings(results$pca), dif_findings(results$dif),
+    dimension_findings(results$martin_lof, results$subscores)
+  )
+  kept <- is_beyond_chance(results) &
+    !findings$check %in% names(untested_checks(results))
+  findings <- findings[kept, ]
+  findings$cause <- matching_causes(findings, results[["causes"]])
+  hidden <- c("z", "members", "covariate")
+  findings[order(findings$p, -findings$z), !names(findings) %in% hidden]
+}
+
+unit_findings <- function(results) {
+  rbind(
+    pair_findings(results$q3), item_findings(results$items),
+    shape_findings(results$items)
+  )
+}
+
+part_findings <- function(results, part) {
+  findings <- unit_findings(results)
+  findings$part[] <- part
+  findings$finding <- sprintf("In %s: %s", part_names[[part]], findings$finding)
+  findings
+}
+
+# ------------------------------------------------------------------------------
+# The one finding that stands for all persons.
+
+# Each person's p-value; for draws, the Monte Carlo one that `ppp` implies.
+person_p <- function(persons) {
+  n_draws <- result_info(persons)$n_draws
+  persons[["p"]] %||% (((1 - persons$ppp) * n_draws + 1) / (n_draws + 1))
+}
+
+# How many persons were `found` by themselves or are `flagged`, among `n`, and
+# one `p` for all that. Far more flags than chance would give count too, but get
+# only a fifth of the level.
+person_evidence <- function(persons) {
+  p <- person_p(persons)
+  p_adj <- stats::p.adjust(p, "BH")
+  n <- sum(!is.na(p))
+  flagged <- sum(persons$flagged)
+  p_excess <- stats::pbinom(flagged - 1, n, flag_level, lower.tail = FALSE)
+  if (flagged < 1.5 * flag_level * n) p_excess <- 1
+  list(
+    n = n, flagged = flagged, found = sum(is_flagged(p_adj)),
+    p = min(p_adj, 5 * p_excess, 1, na.rm = TRUE)
+  )
+}
+
+person_findings <- function(persons) {
+  evidence <- person_evidence(persons)
+  if (!is_flagged(evidence$p)) {
+    return(NULL)
+  }
+  count <- if (evidence$found > 0L) evidence$found else evidence$flagged
+  worst <- utils::head(order(person_p(persons), persons$lz), min(count, 5L))
+  labels <- toString(as_text(persons$person[worst]))
+  lz <- best_lz(persons)
+  new_findings(
+    "person fit", labels, count, evidence$p, -persons$lz[worst[1L]],
+    sprintf(
+      "%s of %s persons %s; worst: %s (%s down to %.1f).",
+      big_number(count), big_number(evidence$n),
+      if (evidence$found > 0L) {
+        "gave aberrant responses"
+      } else {
+        sprintf(
+          "are flagged, where chance would flag %.0f", flag_level * evidence$n
+        )
+      },
+      labels, lz$name, min(lz$values[worst])
+    ),
+    members = list(character())
+  )
+}

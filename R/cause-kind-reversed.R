@@ -22,7 +22,14 @@ reversal_share <- 0.1
 # by item. If as many run one way as the other, the `suspects` settle it.
 find_reversed <- function(scores, routed = FALSE, suspects = character(),
                           alpha = flag_level) {
-  z <- if (routed) slope_signs(scores) else correlation_signs(scores, suspects)
+  z <- if (routed) {
+    # Routing distorts correlations, but not a marginal fit.
+    slopes <- estimate_slopes(new_irt_data(scores))
+    (slopes$slope / slopes$se)[match(colnames(scores), slopes$item)]
+  } else {
+    correlation_signs(scores, suspects)
+  }
+  z[is.na(z)] <- 0
   p <- pmin(stats::pnorm(z) * length(z), 1)
   rlang::set_names(p, colnames(scores))[is_flagged(p, reversal_share * alpha)]
 }
@@ -60,13 +67,6 @@ agreeing_signs <- function(r) {
 majority_up <- function(signs, labels, suspects) {
   first <- signs[order(labels %in% suspects, labels, method = "radix")[1L]]
   signs * if (sum(signs) == 0) first else sign(sum(signs))
-}
-
-# Routing distorts correlations, but not a marginal fit.
-slope_signs <- function(scores) {
-  slopes <- estimate_slopes(new_irt_data(scores))
-  z <- (slopes$slope / slopes$se)[match(colnames(scores), slopes$item)]
-  replace(z, is.na(z), 0)
 }
 
 # Judged within the group: a whole dimension that runs against the others, as

@@ -71,7 +71,11 @@ search_scales <- function(search) {
   while (length(open) > 0L) {
     scales <- tryCatch(
       quietly(advance_scale(open[[1L]], search)),
-      irtcheck_error = function(error) give_up(open[[1L]], error)
+      irtcheck_error = function(error) {
+        # A worker that failed says nothing about the data.
+        if (inherits(error, "irtcheck_worker_error")) stop(error)
+        ended(open[[1L]], "unfitted")
+      }
     )
     ended <- vapply(scales, function(scale) !is.null(scale$end), NA)
     done <- c(done, scales[ended])
@@ -79,12 +83,6 @@ search_scales <- function(search) {
     cli::cli_progress_update(id = progress)
   }
   done
-}
-
-# A worker that failed says nothing about the data.
-give_up <- function(scale, error) {
-  if (inherits(error, "irtcheck_worker_error")) stop(error)
-  ended(scale, "unfitted")
 }
 
 ended <- function(scale, end) {
@@ -169,4 +167,149 @@ worse_item <- function(members, items, responses) {
     use = "pairwise.complete.obs"
   ))
   members[order(rowMeans(links, na.rm = TRUE), members)[1L]]
+}
+
+# ------------------------------------------------------------------------------
+# From the search's scales to groups of items, of which the largest is the core.
+
+# An item changes its group if another fits it better by this many SEs.
+clear_difference <- 3
+
+# Each scale gains its `members`: its items, and those set aside that belong
+# with them. The core comes first.
+settle_groups <- function(scales, search) {
+  faults <- unlist(lapply(scales, `[[`, "faults"), recursive = FALSE)
+  covariances <- item_covariances(search$responses$scores)
+  groups <- lapply(scales, `[[`, "items")
+  if (!search$routed) groups <- move_strays(groups, covariances)
+  members <- groups
+  for (fault in rev(faults)) {
+    own <- fault_group(fault, members, groups, covariances)
+    members[[own]] <- c(members[[own]], fault$aside)
+  }
+  labels <- colnames(search$responses$scores)
+  scales <- Map(function(scale, items, members) {
+    scale[c("items", "members")] <- lapply(list(items, members), function(x) {
+      intersect(labels, x)
+    })
+    scale
+  }, scales, groups, members)
+  # Of two groups of one size, the one that hangs together more has the more of
+  # its own.
+  within <- vapply(groups, mean_between, 1, values = covariances$correlation)
+  scales[order(-lengths(members), within)]
+}
+
+# The group that an item clearly fits better than its `own`, or else that. Its
+# sign does not count, as it may be reversed in a group that it has not met yet.
+best_group <- function(item, own, groups, covariances, margin) {
+  loadings <- vapply(groups, function(group) {
+    item_loading(covariances, item, group)
+  }, c(correlation = 1, se = 1))
+  size <- abs(loadings["correlation", ])
+  z <- (size - size[own]) / sqrt(loadings["se", ]^2 + loadings["se", own]^2)
+  better <- which(z > margin)
+  if (length(better) == 0L) own else better[which.max(size[better])]
+}
+
+# A set's score leaves out a member that shares less than half of what the
+# others do, however large the sample. No group drops below three items.
+move_strays <- function(groups, covariances) {
+  if (length(groups) == 1L) {
+    return(groups)
+  }
+  found <- groups
+  for (own in seq_along(found)) {
+    for (item in found[[own]]) {
+      best <- best_group(item, own, found, covariances, clear_difference)
+      if (best != own && length(groups[[own]]) > 3L) {
+        groups[[own]] <- setdiff(groups[[own]], item)
+        groups[[best]] <- c(groups[[best]], item)
+      }
+    }
+  }
+  groups
+}
+
+# One of a pair goes with the other, and any other item to the largest group,
+# unless another fits it better.
+fault_group <- function(fault, members, groups, covariances) {
+  partner <- setdiff(fault$members, fault$aside)
+  own <- Position(function(group) any(partner %in% group), members)
+  if (is.na(own)) {
+    best_group(fault$aside, which.max(lengths(groups)), groups, covariances, 1)
+  } else {
+    others <- lapply(groups, setdiff, partner)
+    best_group(fault$aside, own, others, covariances, clear_difference)
+  }
+}
+
+# ------------------------------------------------------------------------------
+# From the settled groups to causes with their sizes.
+
+conclude_search <- function(groups, search) {
+  groups <- lapply(groups, function(group) {
+    c(group, list(reversed = reversed_in_group(group, search)))
+  })
+  search$responses <- mirror_items(
+    search$fit$responses, names(unlist(lapply(groups, `[[`, "reversed")))
+  )
+  faults <- unlist(lapply(groups, `[[`, "faults"), recursive = FALSE)
+  measured <- lapply(groups, function(group) {
+    own <- Filter(function(fault) fault$aside %in% group$members, faults)
+    lapply(c(own, further_dif(own)), function(fault) {
+      cause_kind(fault$kind)$measure(fault, group, search)
+    })
+  })
+  c(ask_kinds("conclude", groups, search), unlist(measured, recursive = FALSE))
+}
+
+# With the item back among the group's items that fit.
+source_with <- function(item, group, search, covariate = NULL) {
+  kept <- group$kept & !is.na(covariate$group %||% 1L)
+  fit <- fit_part(search, c(group$items, item), group$model, kept)
+  part_source(search, fit, covariate)
+}
+
+# ------------------------------------------------------------------------------
+# How the search ended, where the user must know.
+
+# The `status` of the whole search, and its `notes`.
+describe_endings <- function(groups) {
+  ends <- vapply(groups, `[[`, "", "end")
+  core <- groups[[1L]]
+  if (core$stage == "first" && core$end %in% c("short", "unfitted")) {
+    return(list(status = "untested", notes = if (core$end == "short") {
+      "There are too few items to search for causes."
+    } else {
+      "The search for causes could not refit the model."
+    }))
+  }
+  open <- setdiff(ends, c("fits", "small"))
+  notes <- vapply(open, function(end) {
+    ending_words(end, groups[ends == end])
+  }, "", USE.NAMES = FALSE)
+  list(status = if (length(open) > 0L) "partial" else "settled", notes = notes)
+}
+
+ending_words <- function(end, groups) {
+  items <- vapply(groups, function(group) in_words(group$items, 6L), "")
+  items <- paste(items, collapse = "; ")
+  switch(end,
+    short = sprintf(
+      "The search ended with too few items to test (%s).",
+      items
+    ),
+    unsettled = sprintf(
+      "There is misfit among %s that no single cause explains (p %s).", items,
+      format_p(min(vapply(groups, `[[`, 1, "p_left")), "= ")
+    ),
+    crowded = paste(
+      "The search stopped when it had blamed more than half of the items. The",
+      "model does not suit these data, and the causes are only a first account."
+    ),
+    unfitted = sprintf(
+      "The model could not be fitted to %s alone, so there may be more.", items
+    )
+  )
 }

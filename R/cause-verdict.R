@@ -149,3 +149,151 @@ item_causes <- function(items, causes) {
   general <- causes$cause[of_all][1L]
   replace(named, is.na(named) & is_flagged(items$p_adj), general)
 }
+
+# ------------------------------------------------------------------------------
+# Which checks tested anything, and whether together they found anything.
+
+# The share of data sets that fit, yet may have a finding.
+overall_level <- 0.08
+
+# For each check that ran, a `reason` why it could not test anything (or NULL),
+# and its smallest adjusted p-values: one for each family of tests that it has.
+survey_checks <- function(results) {
+  units <- c(list(results), unname(results$parts))
+  pairs <- unlist(lapply(units, function(x) smallest(common_pairs(x$q3)$p_adj)))
+  items <- unlist(lapply(units, function(x) {
+    c(smallest(x$items$p_adj), smallest(x$items[["p_shape"]]))
+  }))
+  info <- result_info(results$items)
+  checks <- list(
+    "local dependence" = list(
+      reason = untestable_pairs(pairs, info), p = pairs
+    ),
+    "item fit" = list(reason = untestable_items(items, info), p = items),
+    "components" = if (!is.null(results$pca)) {
+      p <- results$pca$components$p[1L]
+      list(reason = untestable_pairs(p, result_info(results$pca)), p = p)
+    },
+    "person fit" = list(
+      reason = untestable_persons(results$persons),
+      p = person_evidence(results$persons)$p
+    ),
+    "DIF" = if (!is.null(results$dif)) {
+      list(
+        reason = untestable_dif(results$dif),
+        p = c(smallest(results$dif$p_adj), smallest(results$dif$p_slope))
+      )
+    },
+    "dimensions" = if (!is.null(results$martin_lof)) {
+      list(
+        reason = untestable_table(results$martin_lof), p = results$martin_lof$p
+      )
+    }
+  )
+  Filter(length, checks)
+}
+
+smallest <- function(p) {
+  if (any(!is.na(p))) min(p, na.rm = TRUE)
+}
+
+# The reasons, named by check.
+untested_checks <- function(results) {
+  c(character(), unlist(lapply(survey_checks(results), `[[`, "reason")))
+}
+
+# The smallest p-value of each family that was a real test.
+family_p_values <- function(results) {
+  tested <- Filter(
+    function(check) is.null(check$reason), survey_checks(results)
+  )
+  p <- unlist(lapply(tested, `[[`, "p"))
+  c(numeric(), p[!is.na(p)])
+}
+
+# The checks that have an adjusted p of at most 0.05 in any of their tables.
+flagged_checks <- function(results) {
+  checks <- survey_checks(results)
+  if (!is.null(checks$dimensions)) {
+    checks$dimensions$p <- c(checks$dimensions$p, results$subscores$p_adj)
+  }
+  c(
+    names(Filter(function(check) any(is_flagged(check$p)), checks)),
+    if (any(results[["effects"]]$flagged)) "rater effects"
+  )
+}
+
+# With few replicates no p-value can reach its share of the level. The smallest
+# that they can give must then do, and a caution says that they are few.
+is_beyond_chance <- function(results) {
+  p <- family_p_values(results)
+  floor <- 1 / (result_info(results$items)$n_draws + 1)
+  any(p <= max(overall_level / length(p), floor) + tie_tolerance)
+}
+
+# ------------------------------------------------------------------------------
+# Reasons not to rely on a check. Each function returns sentences, or NULL.
+
+highest_safe_rhat <- 1.05
+fewest_safe_draws <- 200L
+
+draws_caution <- function(info) {
+  if (info$n_draws < fewest_safe_draws) {
+    sprintf(
+      "With only %d %s the p-values are unreliable; use at least %d.",
+      info$n_draws, if (info$bootstrap) "replicates" else "draws",
+      fewest_safe_draws
+    )
+  }
+}
+
+sampling_cautions <- function(x) {
+  if (!inherits(x, "brmsfit")) {
+    return(NULL)
+  }
+  if (!identical(x$algorithm %||% "sampling", "sampling")) {
+    return(sprintf(
+      "The fit's draws are approximate (%s), so the checks may be unreliable.",
+      x$algorithm
+    ))
+  }
+  rhat <- largest_rhat(draw_index(x))
+  if (isTRUE(rhat > highest_safe_rhat)) {
+    sprintf(
+      "The chains have not converged (R-hat up to %.2f), so the checks are %s",
+      rhat, "unreliable. Run them for longer."
+    )
+  }
+}
+
+# Stan's rank-normalised R-hat takes milliseconds for each variable, and there
+# is one per person. So it is computed for the first variables, which are the
+# model's own, and for those whose half-chains' means differ most in a sample
+# of about 1,000 draws.
+largest_rhat <- function(index, most = 100L) {
+  n_chains <- max(index$chain) + 1L
+  ids <- seq_along(index$chain)
+  if (length(ids) < 4L * n_chains || length(ids) %% n_chains != 0L) {
+    return(NA_real_)
+  }
+  variables <- seq_along(index$variables)
+  thinned <- seq(1L, length(ids), by = max(length(ids) %/% 1000L, 1L))
+  halves <- ceiling(2 * n_chains * thinned / length(ids))
+  blocks <- split(variables, ceiling(variables * length(thinned) / 2^21))
+  between <- unlist(lapply(blocks, function(block) {
+    share_between(gather_draws(index, thinned, block), halves)
+  }))
+  first <- utils::head(variables, most)
+  suspects <- union(first, order(-between)[first])
+  rhats <- apply(gather_draws(index, ids, suspects), 2L, function(draws) {
+    rstan::Rhat(matrix(draws, ncol = n_chains))
+  })
+  max(rhats, 1, na.rm = TRUE)
+}
+
+# The share of each column's variance that lies between the groups of rows.
+share_between <- function(draws, group) {
+  correction <- colSums(draws)^2 / nrow(draws)
+  between <- colSums(rowsum(draws, group)^2 / tabulate(group))
+  (between - correction) / (colSums(draws^2) - correction)
+}

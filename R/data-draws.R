@@ -106,7 +106,8 @@ check_row_vectors <- function(n_rows, response, person, item) {
 }
 
 response_scores <- function(response, lowest, n_categories) {
-  if (has_word_levels(response) || is_binary_factor(response, n_categories)) {
+  binary <- n_categories == 2L && nlevels(response) == 2L
+  if (has_word_levels(response) || binary) {
     return(factor_scores(response, n_categories))
   }
   values <- column_values(response, "response")
@@ -120,10 +121,6 @@ response_scores <- function(response, lowest, n_categories) {
     ))
   }
   values - lowest
-}
-
-is_binary_factor <- function(response, n_categories) {
-  is.factor(response) && n_categories == 2L && nlevels(response) == 2L
 }
 
 factor_scores <- function(response, n_categories) {
@@ -182,4 +179,106 @@ widen_to_responses <- function(rows) {
   rows$top <- pmax(rows$top, rows$score, 1L, na.rm = TRUE)
   rows$bottom <- pmin(rows$bottom, rows$score, na.rm = TRUE)
   rows
+}
+
+# ------------------------------------------------------------------------------
+# Whether the columns of `epred` belong to the responses that they stand beside.
+#
+# Under any posterior, a response rises one for one with its expectation: among
+# the persons of an item, and among the items of a person. Predictions for other
+# rows have no such slope.
+
+doubt_order <- function(epred, rows) {
+  used <- telling_rows(rows)
+  score <- rows$score[used]
+  expected <- mean_expectations(epred, used)
+  item <- rows$item[used]
+  problem <- if (!follows_within(score, expected, item)) {
+    "{.arg epred} does not follow the responses: persons with higher predictions
+     for an item do not score higher on it, as they would under its posterior."
+  } else if (!follows_within(score, expected, rows$person[used])) {
+    "{.arg epred} does not follow the responses: a person does not score higher
+     on the items with higher predictions."
+  }
+  swapped <- rows$items[swapped_items(score, expected, item)]
+  if (length(swapped) > 0L) {
+    problem <- "{.arg epred} does not follow the responses to
+                {.val {some_of(swapped)}}: its means are those of other items."
+  }
+  if (!is.null(problem)) {
+    doubt(
+      problem,
+      "Put its columns in the order of {.arg response}, {.arg person} and
+       {.arg item}, and its categories from low to high. Labels sort as text, so
+       that 10 comes before 2."
+    )
+  }
+}
+
+# All rows of enough persons.
+telling_rows <- function(rows, most = 30000L) {
+  used <- which(!is.na(rows$score))
+  n_persons <- length(rows$persons)
+  n_wanted <- max(n_persons * min(most / max(length(used), 1L), 1), 50L)
+  chosen <- tabulate(evenly_spaced(n_persons, n_wanted), n_persons) > 0L
+  used[chosen[rows$person[used]]]
+}
+
+mean_expectations <- function(epred, used) {
+  draws <- evenly_spaced(nrow(epred), 8L)
+  if (is.matrix(epred)) {
+    return(colMeans(epred[draws, used, drop = FALSE]))
+  }
+  p <- colMeans(epred[draws, used, , drop = FALSE])
+  drop(p %*% (seq_len(ncol(p)) - 1L))
+}
+
+# FALSE if the slope within the groups is below a half, and surely below 1.
+follows_within <- function(score, expected, group) {
+  x <- expected - group_means(expected, group)
+  y <- score - group_means(score, group)
+  df <- length(x) - length(unique(group)) - 1L
+  if (df < 30L || sum(x^2) < 1e-8) {
+    return(TRUE)
+  }
+  slope <- sum(x * y) / sum(x^2)
+  se <- sqrt(sum((y - slope * x)^2) / df / sum(x^2))
+  slope > min(0.5, 1 - 5 * se)
+}
+
+# The items whose means are far off, if all would be right in another order. A
+# model without a parameter for each item is off in any order.
+swapped_items <- function(score, expected, item) {
+  n <- tabulate(item)
+  kept <- which(n >= 30L)
+  means <- function(x) (sum_by(x, item, length(n)) / n)[kept]
+  observed <- means(score)
+  predicted <- means(expected)
+  se <- sqrt(pmax(means(score^2) - observed^2, 0.01) / n[kept])
+  z <- (observed - predicted) / se
+  sorted <- sum(((sort(observed) - sort(predicted)) / se[order(observed)])^2)
+  if (sorted < min(stats::qchisq(0.999, length(z)), sum(z^2) / 10)) {
+    kept[abs(z) > 4]
+  }
+}
+
+# ------------------------------------------------------------------------------
+
+#' A small brms fit to try the checks on
+#'
+#' A partial credit model with 400 posterior draws, fitted with Stan as
+#' `brm(response | thres(gr = item) ~ 1 + (1 | id), family = acat())`. It needs
+#' brms, but compiles nothing.
+#'
+#' The data are from [simulate_responses()]: 200 persons and 8 items of four
+#' categories, with known faults. Items 2 and 5 are locally dependent, item 7 is
+#' too noisy, and persons 1, 2 and 3 answered at random.
+#'
+#' @return A `brmsfit`, without its compiled model.
+#' @examplesIf requireNamespace("brms", quietly = TRUE)
+#' check_irt(irt_example_fit())
+#' @export
+irt_example_fit <- function() {
+  check_installed("brms", "to load the example fit")
+  readRDS(system.file("extdata", "example-fit.rds", package = "irtcheck"))
 }

@@ -18,7 +18,8 @@ read_partition <- function(partition, items, columns = items,
   check_no_overlap(members)
   check_only_items(members, columns[id_column], columns[item_columns])
   subscales <- lapply(members, function(x) sort(match(x, items)))
-  names(subscales) <- subscale_names(partition)
+  given <- rlang::names2(partition)
+  names(subscales) <- ifelse(nzchar(given), given, seq_along(given))
   check_subscale_sizes(subscales, items)
   left_out <- items[-unlist(subscales)]
   if (length(left_out) > 0L) {
@@ -94,11 +95,6 @@ check_only_items <- function(members, id_name, items) {
       i = "Positions count all columns of the table as it was given."
     ))
   }
-}
-
-subscale_names <- function(partition) {
-  names <- rlang::names2(partition)
-  replace(names, !nzchar(names), which(!nzchar(names)))
 }
 
 check_subscale_sizes <- function(subscales, items) {

@@ -177,3 +177,78 @@ note_repeated_ratings <- function(ratings, rows) {
     ))
   }
 }
+
+# ------------------------------------------------------------------------------
+# Columns of a table of ratings that describe its persons.
+
+# Those `columns` that are the same in all of a person's rows, with one value
+# for each person.
+person_columns <- function(columns, row_person) {
+  plain <- Filter(function(x) is.atomic(x) && is.null(dim(x)), columns)
+  values <- lapply(plain, by_rated_person, row_person)
+  Filter(function(x) {
+    n_values <- length(unique(x))
+    n_values > 1L && (is.numeric(x) || n_values <= most_covariate_groups)
+  }, values)
+}
+
+# NULL if two rows of a person disagree. A missing value disagrees with none.
+by_rated_person <- function(column, row_person) {
+  persons <- seq_len(max(row_person, na.rm = TRUE))
+  stated <- stated_values(column, list(persons = persons, person = row_person))
+  if (is_covariate(stated)) column[stated$rows]
+}
+
+# ------------------------------------------------------------------------------
+# The ratings as the C++ core takes them.
+
+# The facet of each level, when all facets' levels are numbered through.
+facet_of_levels <- function(ratings) {
+  rep(seq_along(ratings$levels), lengths(ratings$levels))
+}
+
+# Each row's level of each facet, in that numbering.
+level_numbers <- function(ratings) {
+  before <- cumsum(lengths(ratings$levels)) - lengths(ratings$levels)
+  do.call(cbind, Map(`+`, ratings$level, before))
+}
+
+# The ratings as src/mfrm.cpp takes them, with all codes counting from 0.
+rating_design <- function(ratings, config) {
+  by_level <- !is.null(config$step_facet)
+  list(
+    person = ratings$person - 1L,
+    scale = rating_scales(ratings, config) - 1L,
+    levels = level_numbers(ratings) - 1L,
+    facet = facet_of_levels(ratings) - 1L,
+    anchor = config$anchor,
+    person_anchor = as.double(config$person_anchor),
+    floating_facet = floating_facet(ratings, config) - 1L,
+    score = ratings$score - ratings$range[1L],
+    n_persons = length(ratings$persons),
+    n_scales = if (by_level) length(step_levels(ratings, config)) else 1L,
+    n_categories = diff(ratings$range) + 1L
+  )
+}
+
+# The persons' mean is free, so that every facet can sum to 0. Anchored persons
+# hand that role to the first facet without anchors. This is its number, or 0.
+floating_facet <- function(ratings, config) {
+  if (is.null(config$person_anchor)) {
+    return(0L)
+  }
+  anchored <- facet_of_levels(ratings)[!is.na(config$anchor)]
+  c(setdiff(seq_along(ratings$levels), anchored), 0L)[1L]
+}
+
+# Which set of steps each row uses.
+rating_scales <- function(ratings, config) {
+  if (is.null(config$step_facet)) {
+    return(rep(1L, length(ratings$person)))
+  }
+  ratings$level[[config$step_facet]]
+}
+
+step_levels <- function(ratings, config) {
+  if (!is.null(config$step_facet)) ratings$levels[[config$step_facet]]
+}

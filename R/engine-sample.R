@@ -59,7 +59,9 @@ sample_layout <- function(layout, share) {
 # The same as run_plan() gives.
 run_on_sample <- function(plan, sample, execution) {
   specs <- plan$shared$specs
-  whole <- run_plan(whole_plan(plan), execution)
+  everyone <- without_digests(plan)
+  everyone$source$ids <- max(plan$source$ids) + seq_len(whole_replicates)
+  whole <- run_plan(everyone, execution)
   part <- run_plan(sample_plan(plan, sample, execution), execution)
   share <- sum(sample$informative) / sum(plan$shared$layout$informative)
   scaled <- Map(function(spec, whole, part) {
@@ -76,11 +78,6 @@ without_digests <- function(plan) {
     spec[setdiff(names(spec), c("digest", "summed"))]
   })
   plan
-}
-
-whole_plan <- function(plan) {
-  plan$source$ids <- max(plan$source$ids) + seq_len(whole_replicates)
-  without_digests(plan)
 }
 
 sample_plan <- function(plan, sample, execution) {

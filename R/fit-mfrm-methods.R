@@ -91,3 +91,108 @@ residuals.irtcheck_mfrm <- function(object, ...) {
   check_no_dots(...)
   object$ratings$score - stats::fitted(object)
 }
+
+# ------------------------------------------------------------------------------
+# Expected scores of a many-facet fit, and the fair averages made from them.
+
+# Scales by categories.
+scale_intercepts <- function(fit) {
+  n_cells <- nrow(fit$categories)
+  matrix(
+    utils::tail(fit$parameters, n_cells),
+    ncol = diff(fit$ratings$range) + 1L, byrow = TRUE
+  )
+}
+
+# Logits by categories. `intercepts` has a row for each logit.
+categories_at <- function(logit, intercepts) {
+  exponents <- outer(logit, seq_len(ncol(intercepts)) - 1L) - intercepts
+  largest <- exponents[cbind(seq_along(logit), max.col(exponents, "first"))]
+  odds <- exp(exponents - largest)
+  odds / rowSums(odds)
+}
+
+# Counting from 0.
+expected_at <- function(logit, intercepts) {
+  drop(categories_at(logit, intercepts) %*% (seq_len(ncol(intercepts)) - 1L))
+}
+
+# Each rating's ability less its severities.
+fitted_logits <- function(fit) {
+  levels <- level_numbers(fit$ratings)
+  fit$facets$person$Estimate[fit$ratings$person] -
+    rowSums(array(fit$parameters[levels], dim(levels)))
+}
+
+fitted_intercepts <- function(fit) {
+  scale_intercepts(fit)[rating_scales(fit$ratings, fit$config), , drop = FALSE]
+}
+
+# Adds `Average` and `FairAverage`, which fits stored by 0.1.1 lack.
+with_fair_averages <- function(fit) {
+  if (has_columns(fit$facets$others, "FairAverage")) {
+    return(fit)
+  }
+  ratings <- fit$ratings
+  means <- facet_summaries(fit)$Mean
+  # Every person, or every level of a facet, may be extreme.
+  means[is.nan(means)] <- 0
+  at_means <- means[1L] - sum(means[-1L])
+  persons <- fit$facets$person
+  persons$Average <- mean_scores(fit, ratings$person, nrow(persons))
+  persons$FairAverage <- fair_scores(
+    fit, at_means + persons$Estimate - means[1L]
+  )
+  levels <- fit$facets$others
+  levels$Average <- mean_scores(fit, c(level_numbers(ratings)), nrow(levels))
+  logit <- at_means - levels$Estimate + means[-1L][facet_of_levels(ratings)]
+  levels$FairAverage <- fair_level_scores(fit, logit)
+  fit$facets <- list(person = persons, others = levels)
+  fit
+}
+
+# Ratings that were set aside count only for those who have no others. `code`
+# may run through the ratings several times.
+mean_scores <- function(fit, code, n) {
+  used <- rep_len(fit$rows$used, length(code))
+  counted <- used | (tabulate(code[used], n) == 0L)[code]
+  counts <- tabulate(code[counted], n)
+  sum_by(fit$ratings$score * counted, code, n) /
+    replace(counts, counts == 0L, NA)
+}
+
+fair_level_scores <- function(fit, logit) {
+  own_steps <- fit$facets$others$Facet %in% fit$config$step_facet
+  fair <- rep(NA_real_, length(logit))
+  fair[!own_steps] <- fair_scores(fit, logit[!own_steps])
+  if (any(own_steps)) {
+    fair[own_steps] <- fit$ratings$range[1L] +
+      expected_at(logit[own_steps], scale_intercepts(fit))
+  }
+  fair
+}
+
+# The expected score at each logit, averaged over the sets of steps. Thousands
+# of those by thousands of logits would cost more than the fit, so the curve is
+# then interpolated.
+fair_scores <- function(fit, logit, most_points = 1000L) {
+  intercepts <- scale_intercepts(fit)
+  in_use <- colSums(matrix(fit$categories$Used, ncol(intercepts))) > 0L
+  curve <- function(points) {
+    scales <- rep(which(in_use), each = length(points))
+    expected <- expected_at(
+      rep_len(points, length(scales)), intercepts[scales, , drop = FALSE]
+    )
+    fit$ratings$range[1L] + rowMeans(matrix(expected, length(points)))
+  }
+  known <- is.finite(logit)
+  points <- unique(logit[known])
+  fair <- rep(NA_real_, length(logit))
+  if (length(points) > most_points && sum(in_use) > 1L) {
+    grid <- seq(min(points), max(points), length.out = most_points)
+    fair[known] <- stats::splinefun(grid, curve(grid))(logit[known])
+  } else if (any(known)) {
+    fair[known] <- curve(points)[match(logit[known], points)]
+  }
+  fair
+}

@@ -124,3 +124,143 @@ occasion_variable <- function(model, cell) {
     names(which(n_values <= length(cell) / length(model$rows$items)))
   )
 }
+
+# ------------------------------------------------------------------------------
+# Whether a brms model fits its items' discriminations, which its formulas show.
+
+# For these parameters of one bf(). `by_item(variables)` says whether any of
+# them is a property of the items, and `persons` are the persons' variables.
+fits_item_slopes <- function(form, dpars, by_item, persons) {
+  formulas <- c(list(mu = form$formula), form$pforms)
+  # The variables that an expression rests on, through any parameters in it.
+  inputs <- function(expression) {
+    all.vars(spell_out(expression, formulas))
+  }
+  is_slope <- function(expression) {
+    is_fitted <- any(all.vars(expression) %in% names(formulas))
+    is_fitted && by_item(inputs(expression))
+  }
+  is_ability <- function(name) {
+    name %in% names(formulas) && any(inputs(as.name(name)) %in% persons)
+  }
+  is_free <- function(dpar) {
+    rhs <- formulas[[dpar]][[3L]]
+    if (dpar == "disc") {
+      return(by_item(inputs(rhs)))
+    }
+    non_linear <- Filter(is_non_linear, formulas)
+    scales_ability(spell_out(rhs, non_linear), is_ability, is_slope) ||
+      scales_group_effect(spell_out(rhs, formulas), by_item, persons)
+  }
+  any(vapply(intersect(dpars, names(formulas)), is_free, NA))
+}
+
+is_non_linear <- function(formula) {
+  isTRUE(attr(formula, "nl"))
+}
+
+# Puts the right side of each of these formulas in the place of its parameter.
+spell_out <- function(expression, formulas) {
+  for (name in intersect(all.vars(expression), names(formulas))) {
+    rhs <- spell_out(formulas[[name]][[3L]], formulas[names(formulas) != name])
+    definition <- rlang::set_names(list(call("(", rhs)), name)
+    expression <- do.call(substitute, list(expression, definition))
+  }
+  expression
+}
+
+# Whether `test(a, b)` holds, either way round, of the two sides of any use of
+# these operators.
+any_operands <- function(expression, operators, test) {
+  if (!is.call(expression)) {
+    return(FALSE)
+  }
+  sides <- as.list(expression)[-1L]
+  here <- rlang::is_call(expression, operators, n = 2L) &&
+    (test(sides[[1L]], sides[[2L]]) || test(sides[[2L]], sides[[1L]]))
+  here || any(vapply(sides, any_operands, NA, operators, test))
+}
+
+# A slope multiplies the ability itself. What multiplies a function of it, as in
+# (1 - guess) * inv_logit(theta), is an asymptote.
+scales_ability <- function(expression, is_ability, is_slope) {
+  has_ability <- function(x) {
+    if (rlang::is_call(x, c("(", "+", "-", "*", "/"))) {
+      return(any(vapply(as.list(x)[-1L], has_ability, NA)))
+    }
+    is.name(x) && is_ability(as.character(x))
+  }
+  any_operands(expression, c("*", "/"), function(ability, slope) {
+    has_ability(ability) && is_slope(slope)
+  })
+}
+
+# As in item:re(id), where the persons' effects are a predictor.
+scales_group_effect <- function(expression, by_item, persons) {
+  any_operands(expression, c(":", "*"), function(effect, slope) {
+    rlang::is_call(effect, "re") && any(all.vars(effect) %in% persons) &&
+      by_item(all.vars(slope))
+  })
+}
+
+# ------------------------------------------------------------------------------
+# How many dimensions the persons of a brms model have across its items.
+
+# For one parameter of the family, the number of `dimensions`, and whether they
+# are as many as the items: `saturated`. `groups` hold the persons' effects.
+count_dimensions <- function(model, dpar, groups) {
+  predictors <- linear_predictors(model$prep$dpars[[dpar]], model$prep$nlpars)
+  loadings <- lapply(predictors, person_loadings, groups, model$rows)
+  ranks <- vapply(loadings, function(x) qr(x)$rank, 1L)
+  list(
+    dimensions = max(sum(ranks), 1L),
+    saturated = any(ranks > 1L & ranks == vapply(loadings, nrow, 1L))
+  )
+}
+
+# A predictor, or the linear ones from which a non-linear one is made.
+linear_predictors <- function(predictor, nlpars) {
+  if (!inherits(predictor, "bprepnl")) {
+    return(if (is.list(predictor)) list(predictor))
+  }
+  used <- nlpars[intersect(all.vars(predictor$nlform), names(nlpars))]
+  found <- do.call(c, lapply(unname(used), linear_predictors, nlpars))
+  found[!duplicated(found)]
+}
+
+# Items x effects: the mean weight of each effect in the rows of one person, the
+# one with the most effects and then the most rows. So an effect that is alike
+# for all items, such as a slope over occasions, adds nothing to the rank.
+person_loadings <- function(predictor, groups, rows) {
+  groups <- intersect(groups, names(predictor$re[["r"]]))
+  terms <- lapply(groups, function(group) {
+    design_terms(predictor$re[["Z"]][[group]], predictor$re[["r"]][[group]])
+  })
+  all_of <- function(field) unlist(lapply(terms, `[[`, field))
+  row <- all_of("row")
+  if (length(row) == 0L) {
+    return(matrix(0))
+  }
+  effect <- as.integer(all_of("variable"))
+  person <- rows$person[row]
+  distinct <- !duplicated(number_distinct_rows(list(person, effect)))
+  n_effects <- tabulate(person[distinct], length(rows$persons))
+  chosen <- order(-n_effects, -tabulate(rows$person))[1L]
+  own_rows <- which(rows$person == chosen)
+  own <- person == chosen
+  weights <- tapply(
+    all_of("weight")[own], list(factor(row[own], own_rows), effect[own]), sum,
+    default = 0
+  )
+  item <- rows$item[own_rows]
+  rowsum(weights, item) / c(table(item))
+}
+
+# Whether each predictor has at most one effect for each person, as in most
+# models. That takes no look at the rows.
+has_one_effect <- function(fit, groups, persons) {
+  effects <- fit$ranef$group %in% groups
+  predictor <- paste(fit$ranef$resp, fit$ranef$dpar)[effects]
+  all(unlist(lapply(groups, crossed_variables)) %in% persons) &&
+    !anyDuplicated(predictor)
+}

@@ -5,7 +5,11 @@ read_glmer <- function(fit, id) {
   check_glmer_model(fit)
   frame <- stats::model.frame(fit)
   groups <- lme4::getME(fit, "flist")
-  person_name <- glmer_person_name(groups, id)
+  person_name <- if (is.null(id)) {
+    names(which.max(vapply(groups, nlevels, 1L)))
+  } else {
+    check_choice(id, names(groups))
+  }
   person <- groups[[person_name]]
   random_item <- setdiff(names(groups), person_name)
   item <- glmer_items(frame, person, groups[random_item])
@@ -48,13 +52,6 @@ check_glmer_model <- function(fit) {
     refuse_fit("glmer", "has random effects other than intercepts of persons and
                          items")
   }
-}
-
-glmer_person_name <- function(groups, id) {
-  if (is.null(id)) {
-    return(names(which.max(vapply(groups, nlevels, 1L))))
-  }
-  check_choice(id, names(groups))
 }
 
 # The factor that tells a person's responses apart. Several may do so together,

@@ -53,3 +53,120 @@ known_patterns <- function(responses, model, routed = FALSE) {
   }
   response_patterns(responses, model, routed || !is.null(evidence))
 }
+
+# ------------------------------------------------------------------------------
+# Ratings as response patterns: each combination of levels is an item. All such
+# items by all persons would be far larger than the ratings, so persons come in
+# blocks.
+
+# The exact p needs a table whose size is the square of a person's ratings.
+most_ratings_for_exact_p <- 300L
+
+rating_patterns <- function(fit) {
+  rated <- ratings_as_items(fit)
+  totals <- rating_totals(rated, fit$ratings)
+  visitor <- function(rated) {
+    function(persons, assess) by_person_blocks(rated, persons, totals, assess)
+  }
+  new_pattern_source(
+    fit$ratings$persons, totals, rating_model(fit, rated$items),
+    by_total = TRUE, visit = visitor(without_impossible_persons(rated)),
+    given_total = function() {
+      if (fit$config$method == "MML") {
+        return(visitor(rated))
+      }
+      # JML's spread-out estimates would flag about 7% of clean persons.
+      visitor(ratings_as_items(fit, generating_parameters(fit)))
+    },
+    in_blocks = TRUE, most_exact = most_ratings_for_exact_p
+  )
+}
+
+# The `items`, and the `rows` that count, each with its `person`, `item` and
+# `score` from 0. A person's repeated ratings are different items.
+ratings_as_items <- function(fit, parameters = fit$parameters) {
+  design <- rating_design(fit$ratings, fit$config)
+  levels <- design$levels + 1L
+  counts <- matrix(fit$categories$Used, ncol = design$n_scales)
+  by_extreme <- rowSums(array(fit$facets$others$Extreme[levels], dim(levels)))
+  rows <- which(by_extreme == 0L & colSums(counts)[design$scale + 1L] > 0L)
+  cell <- combine_codes(lapply(fit$ratings$level, `[`, rows))
+  occurrence <- count_occurrences(
+    combine_codes(list(cell, design$person[rows]))
+  )
+  item <- combine_codes(list(cell, occurrence))
+  examples <- rows[!duplicated(item)]
+  list(
+    items = item_set(rating_log_weights(parameters, design, examples)),
+    rows = data.frame(
+      person = design$person[rows] + 1L, item = item, score = design$score[rows]
+    )
+  )
+}
+
+# Rows by categories, at an ability of 0.
+rating_log_weights <- function(parameters, design, rows) {
+  levels <- design$levels[rows, , drop = FALSE] + 1L
+  severity <- rowSums(array(parameters[levels], dim(levels)))
+  intercepts <- matrix(
+    parameters[parameter_layout(design)$intercepts],
+    nrow = design$n_scales, byrow = TRUE
+  )
+  -outer(severity, seq_len(design$n_categories) - 1L) -
+    intercepts[design$scale[rows] + 1L, , drop = FALSE]
+}
+
+rating_model <- function(fit, items) {
+  persons <- facet_summaries(fit)[1L, ]
+  sd <- if (isTRUE(persons$SD > 0.01)) persons$SD else 1
+  shape <- if (fit$config$method == "MML") "normal" else "none"
+  new_model("rasch", items, new_population(shape, persons$Mean, sd))
+}
+
+# As person_totals(), with the scores as they were written.
+rating_totals <- function(rated, ratings) {
+  rows <- rated$rows
+  range <- score_range(rated$items)
+  sums <- matrix(NA_integer_, length(ratings$persons), 3L)
+  sums[sort(unique(rows$person)), ] <- rowsum(
+    cbind(rows$score, range$lowest[rows$item], range$highest[rows$item]),
+    rows$person
+  )
+  n_items <- tabulate(rows$person, length(ratings$persons))
+  list(
+    n_items = n_items, score = sums[, 1L] + n_items * ratings$range[1L],
+    extreme = sums[, 1L] <= sums[, 2L] | sums[, 1L] >= sums[, 3L]
+  )
+}
+
+# Calls `assess(scores, items)` on blocks of the `persons`, and returns its data
+# frames' rows in their order. Those with the same items and total can share a
+# sample of patterns, so they are kept together.
+by_person_blocks <- function(rated, persons, totals, assess, size = 2048L) {
+  rows <- rated$rows[rated$rows$person %in% persons, ]
+  present <- sort(unique(rows$person))
+  signature <- signif(rowsum(sqrt(rows$item), rows$person), 10L)
+  sorted <- present[order(signature, totals$score[present])]
+  block <- cumsum(totals$n_items[sorted]) %/% size
+  blocks <- split(seq_len(nrow(rows)), block[match(rows$person, sorted)])
+  tables <- lapply(unname(blocks), function(chosen) {
+    person <- rows$person[chosen]
+    item <- rows$item[chosen]
+    scores <- matrix(NA_integer_, length(unique(person)), length(unique(item)))
+    scores[cbind(match(person, unique(person)), match(item, unique(item)))] <-
+      rows$score[chosen]
+    items <- subset_items(rated$items, unique(item))
+    data.frame(person = unique(person), assess(scores, items))
+  })
+  table <- do.call(rbind, tables)
+  table[match(persons, table$person), -1L, drop = FALSE]
+}
+
+# Under JML a category that only extreme persons reach has probability 0, so
+# those persons cannot be assessed.
+without_impossible_persons <- function(rated) {
+  rows <- rated$rows
+  possible <- possible_scores(rated$items)[cbind(rows$item, rows$score + 1L)]
+  rated$rows <- rows[!rows$person %in% rows$person[!possible], ]
+  rated
+}

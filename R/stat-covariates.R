@@ -20,7 +20,10 @@ fit_with_covariates <- function(x, by, id, max_score, model, admit = identity) {
 covariate_values <- function(source, by) {
   known <- source$data
   n_persons <- length(source$rows$persons)
-  by <- by %||% source$default_by %||% abort_no_covariate()
+  by <- by %||% source$default_by %||% abort_irt(c(
+    "There is no covariate to compare the persons by.",
+    i = "Give {.arg by}: the name of a column, or one value for each person."
+  ), class = "irtcheck_argument_error")
   names_columns <- is.character(by) &&
     (all(by %in% names(known)) || length(by) < min(n_persons, 10L))
   values <- if (names_columns) {
@@ -31,15 +34,10 @@ covariate_values <- function(source, by) {
     is_number <- is.numeric(by) && is_numeric_covariate(by)
     rlang::set_names(list(by), if (is_number) "value" else "group")
   }
-  values <- Map(one_per_person, values, names(values), list(source))
+  values <- Map(
+    one_per_person, values, names(values), list(source$rows), source$by_row
+  )
   Map(with_codes_as_groups, values, names(values))
-}
-
-abort_no_covariate <- function() {
-  abort_irt(c(
-    "There is no covariate to compare the persons by.",
-    i = "Give {.arg by}: the name of a column, or one value for each person."
-  ), class = "irtcheck_argument_error")
 }
 
 check_covariate_names <- function(by, known) {
@@ -56,14 +54,13 @@ check_covariate_names <- function(by, known) {
   by
 }
 
-# Draws may have a value for each row of their data instead.
-one_per_person <- function(value, name, source) {
-  rows <- source$rows
+# With `by_row`, there may be a value for each of the `rows` instead.
+one_per_person <- function(value, name, rows, by_row) {
   value <- read_covariate(value, name)
   if (length(value) == length(rows$persons)) {
     return(value)
   }
-  if (!source$by_row || length(value) != length(rows$person)) {
+  if (!by_row || length(value) != length(rows$person)) {
     abort_irt("{.field {name}} has {length(value)} value{?s}, but there are
                {length(rows$persons)} persons.", "irtcheck_argument_error")
   }

@@ -54,7 +54,12 @@ fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
 # The variable's `name`, its `labels` in order, and each row's `code`.
 model_groups <- function(source, group) {
   rows <- source$rows
-  data <- source$data %||% variables_of(rows)
+  data <- source$data
+  if (is.null(data)) {
+    person <- rows$persons[rows$person]
+    item <- factor(rows$items[rows$item], rows$items)
+    data <- list(item = item, person = person, id = person)
+  }
   name <- model_variable(data, group, "group")
   if (name %in% c("draw", "crit", "crit_rep", "crit_diff")) {
     abort_irt("{.arg group} cannot be {.val {name}}, which names another column
@@ -63,12 +68,6 @@ model_groups <- function(source, group) {
   values <- variable_values(data, name)
   labels <- sort(unique(values[!is.na(rows$score)]))
   list(name = name, labels = plain_labels(labels), code = match(values, labels))
-}
-
-variables_of <- function(rows) {
-  person <- rows$persons[rows$person]
-  item <- factor(rows$items[rows$item], rows$items)
-  list(item = item, person = person, id = person)
 }
 
 criterion_spec <- function(source, criterion, group) {

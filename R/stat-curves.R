@@ -155,7 +155,11 @@ expected_curves <- function(source, run, n_groups = curve_groups,
   n <- tabulate(of_row, cells$n_units)
   unit <- which(n > 0L)
   cell <- (unit - 1L) %% cells$per_item
-  theta <- source_abilities(source, sums$layout)[person]
+  theta <- if (is.null(source$abilities)) {
+    person_positions(sums$layout, length(rows$persons))[person]
+  } else {
+    source$abilities()[person]
+  }
   list(
     item = rows$items[(unit - 1L) %/% cells$per_item + 1L],
     group = cell %% n_groups + 1L, n = n[unit],
@@ -164,13 +168,6 @@ expected_curves <- function(source, run, n_groups = curve_groups,
     expected = (sums$expected / n)[unit], variance = (sums$variance / n)[unit],
     level = covariate$levels[cell %/% n_groups + 1L], unit = unit
   )
-}
-
-source_abilities <- function(source, layout) {
-  if (is.null(source$abilities)) {
-    return(person_positions(layout, length(source$rows$persons)))
-  }
-  source$abilities()
 }
 
 curve_limits <- function(curves, sums) {

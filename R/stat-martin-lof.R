@@ -101,16 +101,11 @@ martin_lof_model <- function(source, subscales) {
   if (is.na(statistic)) abort_irt("The fit of a subscale did not converge.")
   ends <- end_categories(scales[[1L]])
   ranges <- subscale_sums(ends$top - ends$bottom, subscales)
+  n_free <- vapply(scales, count_free_weights, 1L)
   list(
     layout = layout, scales = scales, statistic = statistic,
-    df = prod(ranges + 1) - sum(ranges) - 1 + added_parameters(scales)
+    df = prod(ranges + 1) - sum(ranges) - 1 + sum(n_free[-1L]) - n_free[1L]
   )
-}
-
-# How many more parameters the subscales have than the whole scale.
-added_parameters <- function(scales) {
-  counts <- vapply(scales, count_free_weights, 1L)
-  sum(counts[-1L]) - counts[1L]
 }
 
 martin_lof_replicates <- function(model, ids, settings, execution) {

@@ -135,7 +135,7 @@ run_q3 <- function(source, method, summary, execution) {
 q3_spec <- function(layout, residual = "raw") {
   if (layout$n_items < 2L) abort_irt("Q3 needs at least two items.")
   check_item_count(layout$n_items, "q3_items")
-  if (has_repeated_rows(layout)) {
+  if (!all(which(diff(layout$item) == 0L) %in% layout$start)) {
     inform_irt(c(
       "Some persons have several rows for one item. Their residuals were
        averaged for Q3.",
@@ -167,6 +167,123 @@ with_pair_counts <- function(spec, layout) {
   replace(spec, "n_persons", shared_pairs(layout)["n_persons"])
 }
 
-has_repeated_rows <- function(layout) {
-  !all(which(diff(layout$item) == 0L) %in% layout$start)
+# ------------------------------------------------------------------------------
+# The pairs of items that share a person.
+
+# The fields of irt::SharedPairs (src/core/pairs.h), with each pair's `first`.
+shared_pairs <- function(layout) {
+  pairs <- cpp_shared_pairs(layout)
+  pairs$first <- rep(seq_len(layout$n_items) - 1L, diff(pairs$start))
+  pairs
+}
+
+# All pairs of `n_items`, each with its position among the shared ones, or NA.
+all_pairs <- function(shared, n_items) {
+  n_later <- n_items - seq_len(n_items)
+  first <- rep(seq_len(n_items), n_later)
+  position <- rep(NA_integer_, length(first))
+  before <- c(0L, cumsum(n_later))[shared$first + 1L]
+  position[before + shared$second - shared$first] <- seq_along(shared$first)
+  list(
+    first = first, second = sequence(n_later, from = seq_len(n_items) + 1L),
+    shared = position
+  )
+}
+
+# Q3* (Marais 2013): the largest Q3 less the mean of all, for each row of `q3`.
+q3_star <- function(q3) {
+  apply(q3, 1L, function(values) {
+    values <- values[!is.na(values)]
+    if (length(values) == 0L) NA_real_ else max(values) - mean(values)
+  })
+}
+
+# The symmetric matrix of one value for each of the shared `pairs`, with 0 on
+# its diagonal and for the other pairs.
+pair_matrix <- function(values, pairs, n_items) {
+  upper <- matrix(0, n_items, n_items)
+  upper[cbind(pairs$first, pairs$second) + 1L] <- values
+  upper + t(upper)
+}
+
+# ------------------------------------------------------------------------------
+# From the engine's matrices of Q3 to its two tables.
+
+q3_quantiles <- c(0.025, 0.975, 0.005, 0.995)
+
+q3_result <- function(source, run, summary = TRUE) {
+  draws <- run$outputs$q3
+  shared <- run$specs$q3
+  items <- source$rows$items
+  pairs <- all_pairs(shared, length(items))
+  figures <- compare_draws(
+    draws$q3, draws$q3_rep,
+    ties_count_half = FALSE, quantiles = q3_quantiles, cores = run$cores
+  )
+  info <- c(run_info(source, run), list(items = items))
+  warn_no_variance(shared, figures, info)
+  figures$p_adj <- unless_untestable(
+    max_t_p(figures$observed, reference_for(draws$q3, draws$q3_rep, info)),
+    info, untestable_pairs
+  )
+  info$pairs <- data.frame(
+    item_1 = items[shared$first + 1L], item_2 = items[shared$second + 1L],
+    q3_obs = figures$observed, p_adj = figures$p_adj
+  )
+  labels <- list(item_1 = items[pairs$first], item_2 = items[pairs$second])
+  if (!summary) {
+    table <- q3_by_draw(labels, draws, pairs$shared, source$ids)
+    return(new_result(table, "irtcheck_q3_draws", !!!info))
+  }
+  figures$n <- shared$n_persons
+  table <- q3_by_pair(labels, figures[pairs$shared, ], source$bootstrap)
+  info$q3_star <- if (source$bootstrap) summarise_q3_star(draws)
+  new_result(table, "irtcheck_q3", !!!info, draws = draws)
+}
+
+warn_no_variance <- function(shared, figures, info) {
+  short <- shared$n_persons >= 3L & figures$used < info$n_draws
+  if (any(short)) {
+    warn_irt(c(
+      "Residuals have no variance in some or all draws for
+       {some_of(pair_labels(info$items[shared$first[short] + 1L],
+       info$items[shared$second[short] + 1L]))}.",
+      i = "Q3 is {.code NA} in those draws, and its summaries use the others."
+    ))
+  }
+}
+
+q3_by_pair <- function(labels, figures, bootstrap) {
+  quantiles <- figures[grep("_q[0-9]+$", names(figures))]
+  names(quantiles) <- sub("observed", "q3_obs", names(quantiles))
+  names(quantiles) <- sub("difference", "q3_diff", names(quantiles))
+  if (bootstrap) quantiles[startsWith(names(quantiles), "q3_obs")] <- NA_real_
+  columns <- rlang::list2(
+    !!!labels,
+    q3_obs = figures$observed, q3_rep = figures$replicated,
+    q3_diff = figures$difference, ppp = figures$ppp, !!!quantiles,
+    n = replace(figures$n, is.na(figures$n), 0L), p_adj = figures$p_adj
+  )
+  lapply(columns, `[`, order(-columns$q3_diff))
+}
+
+q3_by_draw <- function(labels, draws, columns, ids) {
+  labels <- c(list(item_pair = do.call(pair_labels, labels)), labels)
+  values <- lapply(draws, function(x) {
+    per_draw(x[, columns, drop = FALSE], length(ids))
+  })
+  c(
+    list(draw = rep(ids, length(columns))),
+    lapply(labels, rep, each = length(ids)), values[c("q3", "q3_rep")]
+  )
+}
+
+summarise_q3_star <- function(draws) {
+  observed <- q3_star(draws$q3)
+  replicates <- q3_star(draws$q3_rep)
+  c(
+    observed = observed,
+    critical = unname(stats::quantile(replicates, 0.95, na.rm = TRUE)),
+    p = monte_carlo_p(observed, replicates)
+  )
 }

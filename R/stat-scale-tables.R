@@ -32,7 +32,13 @@ describe_responses <- function(responses, patterns, estimates, errors, marginal,
   forms <- item_forms(responses)
   persons <- measured_persons(patterns)
   tables <- list(
-    items = scale_items(scores, items, estimates, errors$location),
+    items = tibble::tibble(
+      item = colnames(scores), n = as.integer(colSums(!is.na(scores))),
+      mean = unname(colMeans(scores, na.rm = TRUE)),
+      location = estimates$location, se = unname(errors$location),
+      slope = unname(items$slopes),
+      ordered = unname(rowSums(estimates$gaps < 0, na.rm = TRUE) == 0L)
+    ),
     categories = scale_category_rows(
       responses, items, estimates$thresholds, errors$thresholds, persons$theta
     ),
@@ -46,16 +52,6 @@ describe_responses <- function(responses, patterns, estimates, errors, marginal,
   new_scale_description(
     tables, persons, is_floor(scores, items), alpha, marginal(persons), title,
     items, c(notes, note_incomplete(responses, alpha, tables$scores)), ...
-  )
-}
-
-scale_items <- function(scores, items, estimates, se) {
-  tibble::tibble(
-    item = colnames(scores), n = as.integer(colSums(!is.na(scores))),
-    mean = unname(colMeans(scores, na.rm = TRUE)),
-    location = estimates$location, se = unname(se),
-    slope = unname(items$slopes),
-    ordered = unname(rowSums(estimates$gaps < 0, na.rm = TRUE) == 0L)
   )
 }
 

@@ -1,6 +1,7 @@
 # Checks that calls in R/ run one way: a file uses only its own layer and the
-# earlier ones. Each file of tests is named after the file that it tests, or
-# else tests the whole "package".
+# earlier ones. No statistic asks whether its source has a fit. Each file of
+# tests is named after the file that it tests, perhaps with a topic, or else
+# tests the whole "package".
 
 layers <- c(
   utils = 1L, data = 2L, fit = 3L, import = 4L, source = 5L, engine = 5L,
@@ -52,10 +53,18 @@ layer_of <- function(files) layers[sub("-.*", "", files)]
 files <- setdiff(dir("R"), c("RcppExports.R", "irtcheck-package.R"))
 uses <- find_uses(files[!is.na(layer_of(files))])
 tested <- sub("^test-", "", dir("tests/testthat", "^test-"))
+subjects <- paste(c("package", sub("[.]R$", "", files)), collapse = "|")
+asks_for_fit <- function(file) {
+  any(grepl("source[$]fit\\b", readLines(file.path("R", file))))
+}
 found <- c(
   sprintf(
     "test-%s mirrors no file of R/",
-    tested[!tested %in% files & !startsWith(tested, "package-")]
+    tested[!grepl(sprintf("^(%s)[-.]", subjects), tested)]
+  ),
+  sprintf(
+    "%s asks where its draws came from",
+    Filter(asks_for_fit, grep("^stat-", files, value = TRUE))
   ),
   sprintf("%s has no layer's prefix", files[is.na(layer_of(files))]),
   describe(uses[layer_of(uses$to) > layer_of(uses$from), ], "a later layer")

@@ -11,6 +11,8 @@ test_that("one pass gives what the single checks give", {
   skip_if_not_installed("brms")
   fit <- irt_example_fit()
   halves <- list(1:4, 5:8)
+  # On a slow machine a progress bar would count as a message.
+  withr::local_options(cli.progress_show_after = Inf)
   check <- expect_silent(seeded(check_irt(fit, halves)))
   expect_identical(check$q3, seeded(q3_statistic(fit, method = "conditional")))
   check$items$cause <- NULL

@@ -159,3 +159,17 @@ test_that("a hurdle model's tests of subscores caution of skewed abilities", {
   expect_match(says(hurdle_fit()), "skewed abilities can raise false alarms")
   expect_false(grepl("skewed", says(pcm_fit())))
 })
+
+test_that("arrays of a hurdle model get the caution on subscores too", {
+  data <- long_data(60, rep(3, 4))
+  draws <- made_up_draws(
+    random_epred(data), NULL, data$y - 1L, data$id, data$item,
+    lowest = 0
+  )
+  cautions <- function(...) {
+    check <- silently(check_irt(draws, list(1:2, 3:4), causes = FALSE, ...))
+    check$about$cautions
+  }
+  expect_match(cautions(hurdle = TRUE), "In a hurdle model", all = FALSE)
+  expect_no_match(cautions(), "In a hurdle model")
+})

@@ -42,7 +42,7 @@ test_that("polytomous, incomplete and three-part data match the formula", {
 test_that("a replicate with an empty category is fitted", {
   scores <- wide_data(60, rep(1, 6))
   scores[which(rowSums(scores) == 3)[1L], 1L] <- 2L
-  model <- martin_lof_model(fit_irt(scores), list(1:3, 4:6))
+  model <- martin_lof_model(fit_source(fit_irt(scores), 1L), list(1:3, 4:6))
   withr::local_seed(1)
   settings <- engine_settings(TRUE, execution())
   replicates <- draw_given_totals(

@@ -18,7 +18,7 @@ class BlasQ3 final : public Statistic {
         asked.empty() ? job.layout.n_items >= kFewestItems && has_openblas()
                       : asked[0] != 0;
     return wanted && spec.fields.integers.optional("standardized").empty() &&
-           job.block.integer_matrices["kept"].empty() &&
+           job.block.integer_matrices.optional("kept").empty() &&
            is_complete(job.layout);
   }
 
