@@ -51,8 +51,10 @@ cause_list <- function(causes, abridge = identity) {
   }
 }
 
+# A user may have reworded the kinds of a table.
 cause_names <- function(kinds) {
-  of_kinds(kinds, function(kind) kind$title, "")
+  title <- function(name) cause_kind(name)$title %||% name
+  vapply(as.character(kinds), title, "", USE.NAMES = FALSE)
 }
 
 # More plots than this would swell the file, and nobody would read them.

@@ -181,7 +181,7 @@ test_that("large ratings are refitted by one step, to nearly the same end", {
   for (fit in fits) {
     infits <- function(quick) {
       fit$converged <- quick
-      expect_identical(allows_quick_refits(fit), quick)
+      expect_identical(!is.null(refit_fields(fit)$quick_from), quick)
       source <- rating_source(fit, "Rater", 4L)
       withr::with_seed(1, run_statistics(
         source, list(items = item_fit_spec), "theta", execution()
