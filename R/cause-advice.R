@@ -37,22 +37,26 @@ advise <- function(causes, impact, about) {
   rows <- lapply(seq_along(causes), function(k) {
     cause <- causes[[k]]
     kind <- cause_kind(cause$kind)
-    row <- impact[k + 1L, ]
+    row <- if (!is.null(impact)) impact[k + 1L, ]
     words <- kind$words(cause, about)
     # Otherwise there is no one score for it to matter to.
-    weighed <- about$use %in% c("total", "repaired")
+    weighed <- isTRUE(about$use %in% c("total", "repaired"))
     grounds <- c(
       apart = kind$adds_up && stands_apart(cause$members, about),
       broken = isTRUE(kind$is_broken(cause$size)),
-      matters = about$use == "repaired" && matters(row)
+      matters = identical(about$use, "repaired") && matters(row)
     )
+    remedy <- least_remedy(words, grounds, about$use)
+    if (!is.null(about$drawn)) {
+      remedy <- drawn_remedy(words, grounds, about, !anyNA(row$correlation))
+    }
     tibble::tibble(
       severity = if (any(grounds)) "major" else "minor",
       text = paste(collapse = " ", c(
-        words$text,
+        sprintf("In %s:", part_names[cause[["part"]]]), words$text,
         if (weighed && !kind$misscored) consequence_words(row, gap_by[k + 1L])
       )),
-      remedy = paste(least_remedy(words, grounds, about$use), collapse = " ")
+      remedy = paste(remedy, collapse = " ")
     )
   })
   do.call(rbind, c(list(no_causes()[c("severity", "text", "remedy")]), rows))
@@ -83,13 +87,35 @@ least_remedy <- function(words, grounds, use) {
   } else if (grounds[["broken"]]) {
     c(words[["review"]], "If nothing can be mended, it can go without loss.")
   } else {
-    c(switch(use,
+    c(switch(use %||% "unknown",
       total = "None is needed.",
       repaired = "None is needed for this alone.",
       subscales = "Check each scale on its own, to see whether this matters.",
       none = "None would make a scale of these items."
     ), words[["review"]])
   }
+}
+
+# Whoever has draws has a model of their own, and that is the first to mend.
+drawn_remedy <- function(words, grounds, about, weighed) {
+  use <- if (weighed) about$use
+  if (is.null(words[["model"]])) {
+    return(least_remedy(words, grounds, use))
+  }
+  c(
+    paste0(
+      paste(words$model, collapse = " "),
+      if (!is.null(about$drawn$variables)) ": suggest_model() writes the code", "."
+    ),
+    if (!is.null(words[["mend"]])) {
+      "See first whether its answer key is right."
+    } else if (grounds[["apart"]]) {
+      "Score them as a scale of their own."
+    } else if (identical(use, "total") && !any(grounds)) {
+      "The scores do not need that."
+    },
+    words[["review"]]
+  )
 }
 
 # So that a high one is not rounded to 1.
@@ -226,7 +252,8 @@ misfit_verdict <- function(causes) {
 reliability_verdict <- function(causes) {
   info <- result_info(causes)
   row <- info[["impact"]]
-  known <- !is.null(use_verdict(causes)) && info$use != "subscales"
+  known <- !is.null(use_verdict(causes)) && info$use != "subscales" &&
+    !isTRUE(info[["rough"]])
   if (!known || is.na(row$reliability_true)) {
     return(NULL)
   }

@@ -121,7 +121,7 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
                               draw_ids = NULL, min_expected = NULL,
                               hurdle = NULL, cores = getOption("mc.cores", 1),
                               future = FALSE, by = NULL, causes = TRUE,
-                              seed = NULL, cut = NULL, ...) {
+                              seed = NULL, cut = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   execution <- execution(cores, future)
   hurdle <- check_flag(hurdle %||% is_hurdle_model(x), "hurdle")
@@ -129,7 +129,9 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
   wishes <- check_wishes(causes, cut)
   units <- rlang::enquos(item_var, person_var)
   seeded_check(seed, {
-    source <- draws_source(x, units[[1L]], units[[2L]], ndraws_use, draw_ids)
+    source <- draws_source(
+      x, units[[1L]], units[[2L]], ndraws_use, draw_ids, newdata
+    )
     source$method <- usable_method(source, "conditional")
     if (hurdle) source$parts <- source$parts %||% list()
     split <- if (splits(source, partition)) {
@@ -139,7 +141,7 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
       source, split, by, min_expected, wishes, execution, hurdle
     )
     new_check(
-      results, describe_rows(describe_draws(x), source$rows),
+      results, describe_rows(describe_draws(x, source$held_out), source$rows),
       sampling_cautions(x), skipped_checks(source, partition),
       unrelated = unrelated_note(results, source), fitted_by = brms_origin(x)
     )
@@ -252,14 +254,14 @@ new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
   )
 }
 
-describe_draws <- function(x) {
+describe_draws <- function(x, held_out = FALSE) {
   if (inherits(x, "irt_draws")) {
     return("posterior draws")
   }
   family <- x$formula$family
   name <- family$name %||% family$family %||%
     if (is_wide_model(x)) "wide form" else "two responses"
-  sprintf("a brms fit (%s)", name)
+  sprintf("a brms fit (%s)%s", name, if (held_out) " on new responses" else "")
 }
 
 brms_origin <- function(x) {

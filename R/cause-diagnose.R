@@ -70,24 +70,37 @@ name_model <- function(fit) {
 # `causes` as a list, the last `trial`, the `core`, any `subscales`, and the
 # `pairs` of the model that was checked.
 search_causes <- function(fit, covariates, alpha, iterations, execution,
-                          checked = NULL, names_family = TRUE) {
-  search <- quietly(new_search(fit, covariates, alpha, execution, names_family))
+                          checked = NULL) {
+  search <- quietly(new_search(fit, covariates, alpha, execution))
   search$progress <- start_progress("Searching for causes")
   # Each fit and pass would open bars of its own.
   rlang::local_options(cli.progress_show_after = Inf)
-  found <- if (1 / (iterations + 1) > alpha) {
-    unsearched("There are too few replicates to search for causes.")
-  } else if (length(search$labels) < 3L + has_free_slopes(fit$model)) {
-    unsearched("There are too few items to search for causes.")
-  } else {
+  why_not <- why_unsearchable(
+    iterations, length(search$labels), has_free_slopes(fit$model), alpha
+  )
+  found <- if (is.null(why_not)) {
     or_unknown(
       explain_misfit(search, iterations, checked), unsearched(refit_failed)
     )
+  } else {
+    unsearched(why_not)
   }
   found$search <- found$search %||% search
-  found
+  c(found, list(
+    items = colnames(fit$responses$scores), searched_by = names(covariates),
+    n_persons = sum(rowSums(!is.na(fit$responses$scores)) > 0L)
+  ))
 }
 
+why_unsearchable <- function(n_replicates, n_items, free_slopes, alpha) {
+  if (1 / (n_replicates + 1) > alpha) {
+    "There are too few replicates to search for causes."
+  } else if (n_items < 3L + isTRUE(free_slopes)) {
+    "There are too few items to search for causes."
+  }
+}
+
+no_cause_stands_out <- "There is some misfit, but no cause of it stands out."
 refit_failed <- "The search for causes could not refit the model."
 
 unsearched <- function(why) {
@@ -105,14 +118,15 @@ explain_misfit <- function(search, iterations, checked) {
   state <- search_terms_needed(search)
   search <- state$search
   found[c("search", "trial")] <- state
-  causes <- ask_kinds("read", read_trial(state$trial, search))
+  reading <- read_trial(state$trial, search)
+  causes <- with_ignored(ask_kinds("read", reading), reading)
   found$causes <- lapply(causes, function(cause) {
     cause$members <- intersect(colnames(search$all$scores), cause$members)
     cause
   })
   if (length(found$causes) == 0L) {
     return(replace(found, c("status", "notes"), list(
-      "partial", "There is some misfit, but no cause of it stands out."
+      "partial", no_cause_stands_out
     )))
   }
   found$core <- core_items(state$trial$plan$sets, search$labels)
@@ -131,61 +145,67 @@ excess_table <- function(trial) {
 }
 
 # What the kinds read their causes from: the `search`, its last `trial`, and
-# that one's `residuals`, set_terms(), judge_slopes() and judge_curves(). A very
-# flat or steep curve has seldom just the model's shape, and a bent one gets an
-# odd slope, so an item is `bent` or has an odd slope, whichever is clearer.
+# that one's `residuals`, set_terms(), judge_slopes() and judge_curves().
 read_trial <- function(trial, search) {
   residuals <- posterior_residuals(trial$irt_model, search$responses)
   slopes <- or_unknown(judge_slopes(trial, search), NULL)
-  equal_slopes <- !has_free_slopes(search$fit$model) && !is.null(slopes)
-  curves <- judge_curves(trial, search, residuals)
-  if (equal_slopes) {
-    curves$bent <- curves$bent & !(slopes$odd & slopes$z^2 > 3 * curves$square)
-    slopes$odd <- slopes$odd & !curves$bent
-  }
-  list(
+  bent_or_odd(list(
     search = search, trial = trial, residuals = residuals, slopes = slopes,
-    equal_slopes = equal_slopes, curves = curves,
+    equal_slopes = !has_free_slopes(search$fit$model) && !is.null(slopes),
+    other_family = trial$plan$family != freed_family(search),
+    curves = judge_curves(trial, search, residuals),
     sets = set_terms(trial, search)
-  )
+  ))
+}
+
+# A very flat or steep curve has seldom just the model's shape, and a bent one
+# gets an odd slope. So an item is bent or has an odd slope, whichever is
+# clearer.
+bent_or_odd <- function(reading) {
+  if (reading$equal_slopes) {
+    slopes <- reading$slopes
+    own <- match(slopes$item, reading$curves$item)
+    sloped <- slopes$odd & slopes$z^2 > 3 * reading$curves$square[own]
+    reading$curves$bent[own] <- reading$curves$bent[own] & !sloped
+    reading$slopes$odd <- slopes$odd & !reading$curves$bent[own]
+  }
+  reading
 }
 
 # ------------------------------------------------------------------------------
 # What was found, weighed and put in words.
 
-# `model` is the name of what was checked. One that is `found$beyond` the model
-# that stood in for it has causes, but scores of which nothing can be said.
+# `model` is the name of what was checked. Draws may have no `found$search`, and
+# then nothing is said of their scores.
 conclude <- function(found, model, cautions, unrelated, wishes = list()) {
-  fit <- found$search$fit
-  weighed <- or_unknown(weigh_causes(found, wishes), NULL)
-  if (is.null(weighed)) {
+  fit <- found[["search"]]$fit
+  weighed <- if (!is.null(fit)) or_unknown(weigh_causes(found, wishes), NULL)
+  if (is.null(weighed) && is.null(found[["drawn"]])) {
     return(list(causes = untested_causes(refit_failed, model, unrelated)))
   }
   impact <- weighed$impact
-  if (!is.null(wishes$cut)) {
+  if (!is.null(wishes$cut) && !is.null(impact)) {
     impact <- with_cut(impact, weighed$repair, wishes$cut)
   }
   about <- list(
-    use = choose_use(impact, unrelated, found$subscales),
-    subscales = found$subscales, core = found$core,
-    keyed = names(fit$responses[["key"]]),
-    n_persons = sum(rowSums(!is.na(fit$responses$scores)) > 0L)
+    use = if (!is.null(impact)) choose_use(impact, unrelated, found$subscales),
+    subscales = found$subscales, core = found$core, drawn = found[["drawn"]],
+    keyed = names(fit$responses[["key"]]), n_persons = found$n_persons
   )
   table <- tabulate_causes(found$causes)
   table[c("severity", "text", "remedy")] <- advise(found$causes, impact, about)
   order <- gravest_first(table, -table$gravity)
   causes <- rlang::inject(new_causes(
-    table[order, ], !!!search_info(found),
+    table[order, ], !!!search_info(found, order),
     model = model, cautions = cautions, unrelated = unrelated,
-    n_persons = about$n_persons,
-    !!!if (!isTRUE(found$beyond)) {
+    !!!if (!is.null(impact)) {
       c(
         verdict_info(impact, about$use, name_score(fit)),
         scoring_info(fit, weighed$repair, table$kind)
       )
     }
   ))
-  if (isTRUE(found$beyond)) {
+  if (is.null(impact)) {
     return(list(causes = causes))
   }
   repair <- weighed$repair
@@ -254,17 +274,25 @@ tabulate_causes <- function(causes) {
   table
 }
 
-# What plots and revisions need of the search.
-search_info <- function(found) {
-  responses <- found$search$fit$responses
-  labels <- colnames(responses$scores)
+# What plots, revisions and the next model need of the search. The causes are in
+# this `order`.
+search_info <- function(found, order) {
+  labels <- found$items
+  search <- found[["search"]]
   of_causes <- function(name) unlist(lapply(found$causes, `[[`, name))
-  list(
+  info <- list(
     items = labels, core = intersect(labels, found$core), status = found$status,
     notes = found$notes, method_note = found$method_note, pairs = found$pairs,
-    mirrored = intersect(labels, names(found$search$reversed)),
-    subscales = found$subscales, n_rows_searched = nrow(responses$scores),
+    subscales = found$subscales, n_rows_searched = nrow(search$all$scores),
     suspects = of_causes("suspects"), family = of_causes("family"),
-    aside = items_to_drop(found$causes)
+    aside = items_to_drop(found$causes), n_persons = found$n_persons,
+    searched_by = c(character(), found$searched_by)
   )
+  if (is.null(found[["drawn"]])) {
+    return(c(info, list(mirrored = intersect(labels, names(search$reversed)))))
+  }
+  c(info, list(
+    drawn = found$drawn, rough = found[["rough"]],
+    details = lapply(found$causes[order], function(x) x[names(x) != "ignored"])
+  ))
 }

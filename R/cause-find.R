@@ -97,10 +97,11 @@ find_causes.brmsfit <- function(x, by = NULL, alpha = 0.05, iterations = 1000,
                                 item_var = item, person_var = id,
                                 ndraws_use = NULL, draw_ids = NULL,
                                 cores = getOption("mc.cores", 1),
-                                future = FALSE, seed = NULL, ...) {
+                                future = FALSE, seed = NULL, newdata = NULL,
+                                ...) {
   diagnose_draws(
     x, by, alpha, iterations, {{ item_var }}, {{ person_var }}, ndraws_use,
-    draw_ids, cores, future, seed, ...
+    draw_ids, cores, future, seed, newdata, ...
   )$causes
 }
 

@@ -52,6 +52,29 @@ shape_findings <- function(items) {
   )
 }
 
+level_findings <- function(items) {
+  if (is.null(items[["p_level"]])) {
+    return(NULL)
+  }
+  found <- items[is_flagged(items$p_level), ]
+  means <- lapply(found[c("mean", "mean_rep")], format_fixed, 2L)
+  new_findings(
+    "item fit", found$item, found$mean - found$mean_rep, found$p_level,
+    abs(found$mean - found$mean_rep) * sqrt(found$n),
+    ifelse(
+      abs(found$mean - found$mean_rep) * sqrt(found$n) > 0.5,
+      sprintf(
+        "Item %s has another level than the model gives it: counting from 0, its mean is %s where %s is expected.",
+        found$item, means$mean, means$mean_rep
+      ),
+      sprintf(
+        "Item %s has about the mean that the model gives it, but not in each category or on each occasion.",
+        found$item
+      )
+    )[seq_len(nrow(found))]
+  )
+}
+
 component_findings <- function(pca) {
   first <- pca$components[1L, ]
   if (is.null(pca) || !is_flagged(first$p)) {
@@ -174,7 +197,7 @@ collect_findings <- function(results) {
 unit_findings <- function(results) {
   rbind(
     pair_findings(results$q3), item_findings(results$items),
-    shape_findings(results$items)
+    shape_findings(results$items), level_findings(results$items)
   )
 }
 

@@ -100,6 +100,9 @@ measure_impact <- function(found, plain, repair) {
     scores$repaired <- of_fit(repair)
     scores$truth <- trait_scores(found$trial$irt_model, responses, as_normal)
     scores$ignoring <- lapply(found$causes, function(cause) {
+      if (is.null(cause$ignored)) {
+        return(rapply(scores$truth, function(x) NA * x, how = "list"))
+      }
       trait_scores(cause$ignored, responses, as_normal)
     })
   }

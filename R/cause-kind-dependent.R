@@ -4,9 +4,9 @@ kind_dependent <- function() {
   new_kind(
     "Dependent pair",
     harm = 5, checks = c("local dependence", "components", "dimensions"),
-    figure = "pair", read = dependent_causes, symptom = set_symptom,
-    needs = "sets", words = dependent_words, remedy = pair_step,
-    remedy_rank = 8, adds_up = TRUE,
+    figure = "pair", read = dependent_causes, read_draws = pairs_in_draws,
+    ignoring = ignoring_set, brms_term = pair_terms, words = dependent_words,
+    remedy = pair_step, remedy_rank = 8, adds_up = TRUE,
     rater = list(
       limit = 0.2, pair = TRUE, shares = TRUE, words = agreeing_words,
       rival = function(...) "agree too well"
@@ -23,15 +23,41 @@ dependent_causes <- function(reading) {
     plan <- pair$without$plan
     excess <- vapply(union(plan$family, search$fit$model), function(family) {
       plan$family <- family
-      without <- trial_without(plan, pair$without, search)$irt_model
+      without <- needed_trial(plan, pair$without, search)$irt_model
       posterior_residuals(without, search$responses)$excess[t(pair$members)]
     }, 1)
     new_cause(
       "dependent", pair$members, min(max(excess), 1), pair$p,
-      ignoring_set(pair, reading),
       aside = worse_item(pair$members, search$labels, search$responses)
     )
   })
+}
+
+# The size is the very one that the check's table of Q3 has.
+pairs_in_draws <- function(view) {
+  pairs <- Filter(function(set) length(set$members) == 2L, view$sets)
+  if (length(pairs) == 0L) {
+    return(NULL)
+  }
+  excess <- excess_in_draws(view$source, view$checked)
+  responses <- rows_as_responses(view$source)
+  causes <- lapply(pairs, function(pair) {
+    own <- excess$item_1 == pair$members[1L] & excess$item_2 == pair$members[2L]
+    new_cause(
+      "dependent", pair$members, excess$excess[own], pair$p,
+      aside = worse_item(pair$members, colnames(responses$scores), responses)
+    )
+  })
+  Filter(function(cause) cause$size > 0, causes)
+}
+
+pair_terms <- function(draft, causes) {
+  for (cause in causes) {
+    name <- paste(c("pair", cause$members), collapse = "_")
+    draft <- add_indicator(draft, name, cause$members)
+    draft <- add_person_effects(draft, cause$part, draft$added, FALSE)
+  }
+  draft
 }
 
 # Of the `members`, the one that has least to do with the scale's other `items`.
@@ -55,7 +81,8 @@ dependent_words <- function(cause, about) {
     instead = sprintf(
       "add the two up into one item, or else drop one (%s adds less).",
       cause$aside
-    )
+    ),
+    model = "Give the pair a person effect of its own"
   )
 }
 

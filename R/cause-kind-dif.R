@@ -8,10 +8,8 @@ kind_dif <- function() {
     read = function(reading) {
       c(uniform_causes(reading), crossing_causes(reading))
     },
-    symptom = function(cause, at, sums, covariates) {
-      covariate <- covariates[[cause$covariate]]
-      sqrt(dif_squares(sums, covariate, cause$uniform)[at$items])
-    },
+    read_draws = dif_in_draws, in_plan = with_dif_of, ignoring = ignoring_dif,
+    brms_term = dif_brms_terms,
     words = dif_words, remedy = dif_step_by_group, remedy_rank = 10
   )
 }
@@ -74,10 +72,10 @@ prune_dif <- function(trial, search) {
 uniform_causes <- function(reading) {
   search <- reading$search
   lapply(dif_terms(reading$trial$plan), function(term) {
-    without <- trial_without(term$plan, reading$trial, search)
+    without <- needed_trial(term$plan, reading$trial, search)
     by <- search$covariates[[term$covariate]]
     p <- term_p(reading$trial, without, ncol(by$z), dif_choices(search))
-    dif_cause(term$item, by, p, without, without$irt_model, search, TRUE)
+    dif_cause(term$item, by, p, without, search, TRUE)
   })
 }
 
@@ -93,14 +91,13 @@ crossing_causes <- function(reading) {
     )
     found <- p < rare_share & !search$labels %in% trial$plan$dif[[by$name]]
     unname(Map(function(item, p) {
-      ignored <- without_item(trial$irt_model, item)
-      dif_cause(item, by, p, trial, ignored, search, FALSE)
+      dif_cause(item, by, p, trial, search, FALSE)
     }, search$labels[found], p[found]))
   }))
 }
 
 # The size is on the scale of dif_test()'s `effect`, whatever the family.
-dif_cause <- function(item, by, p, without, ignored, search, uniform) {
+dif_cause <- function(item, by, p, without, search, uniform) {
   searched <- replace(by, c("z", "group"), list(
     by$z[search$rows, , drop = FALSE], by$group[search$rows]
   ))
@@ -112,16 +109,97 @@ dif_cause <- function(item, by, p, without, ignored, search, uniform) {
     if (length(effects) > 0L) summarise_effect(effects[[1L]], by$levels)
   })
   new_cause(
-    "dif", item, effect$effect %||% NA_real_, p, ignored,
+    "dif", item, effect$effect %||% NA_real_, p,
     covariate = by$name, uniform = uniform, harder_for = effect$harder_for,
     by_groups = !is.null(by$levels)
   )
 }
 
-dif_squares <- function(sums, covariate, uniform) {
-  n <- ncol(covariate$z)
-  tested <- seq_len(n) + if (uniform) 0L else n
-  excess_squares(sums[[dif_output(covariate)]], 2L * n, tested)
+ignoring_dif <- function(cause, reading) {
+  trial <- reading$trial
+  if (!cause$uniform) {
+    return(without_item(trial$irt_model, cause$members))
+  }
+  others <- setdiff(trial$plan$dif[[cause$covariate]], cause$members)
+  plan <- with_dif(trial$plan, cause$covariate, others)
+  needed_trial(plan, trial, reading$search)$irt_model
+}
+
+# ------------------------------------------------------------------------------
+# In posterior draws: the items that dif_test() flags, if they are also as clear
+# as the search asks of a term.
+
+dif_in_draws <- function(view) {
+  covariates <- view$covariates
+  if (length(covariates) == 0L) {
+    return(NULL)
+  }
+  dif <- view$dif[view$dif$covariate %in% names(covariates), ]
+  artificial <- artificial_dif(view)[dif$covariate]
+  effect <- pmax(abs(dif$effect) - artificial, 0)
+  price <- function(share) view$price_factor * chance_price(nrow(dif), 1L, share)
+  crossing <- unlist(lapply(covariates, function(covariate) {
+    n <- ncol(covariate$z)
+    excess_squares(view$sums[[dif_output(covariate)]], 2L * n, n + seq_len(n))
+  }))
+  uniform <- dif$flagged &
+    !((effect / dif$se)^2 < price(chance_share)) %in% TRUE
+  found <- uniform |
+    is_flagged(dif$p_slope) & crossing > price(rare_share) & artificial < 0.1
+  lapply(unname(which(found)), function(row) {
+    new_cause(
+      "dif", dif$item[row], dif$effect[row],
+      if (uniform[row]) dif$p_adj[row] else dif$p_slope[row],
+      covariate = dif$covariate[row], uniform = uniform[[row]],
+      harder_for = dif$harder_for[row],
+      by_groups = !is.null(covariates[[dif$covariate[row]]]$levels)
+    )
+  })
+}
+
+# By covariate, the logits that may be no DIF. Where sets or slopes are lacking,
+# equal totals do not make groups of unequal ability alike.
+artificial_dif <- function(view) {
+  rows <- view$source$rows
+  given <- !is.na(rows$score)
+  mean_score <- group_means(rows$score[given], rows$person[given])
+  lacking <- length(view$sets) > 0L || any(view$slopes$odd) ||
+    !is.null(attr(view$slopes, "p"))
+  vapply(result_info(view$dif)$covariates, function(covariate) {
+    gap <- c(covariate$gap$total, 0)[1L] / length(rows$items)
+    0.4 * lacking * gap / stats::sd(mean_score)
+  }, 1)
+}
+
+with_dif_of <- function(plan, cause) {
+  items <- c(plan$dif[[cause$covariate]], if (cause$uniform) cause$members)
+  with_dif(plan, cause$covariate, unique(items))
+}
+
+# The groups may also differ in ability, or that would pass for DIF.
+dif_brms_terms <- function(draft, causes) {
+  for (cause in causes) {
+    name <- cause$covariate
+    if (!cause$uniform) {
+      draft <- leave_out(draft, cause, "DIF in a slope has no term")
+      next
+    }
+    in_model <- name %in% carrier_variables(draft, cause$part)
+    draft <- with_covariate(draft, name)
+    contrasts <- contrast_code(draft$data[[name]], name, draft$covariates[[name]])
+    for (label in names(contrasts)) {
+      if (!in_model) {
+        draft <- add_column(draft, label, contrasts[[label]])
+        draft <- add_effects(draft, cause$part, draft$added)
+      }
+      draft <- add_column(
+        draft, paste("dif", cause$members, label, sep = "_"),
+        call("*", call("(", is_item(draft, cause$members)), contrasts[[label]])
+      )
+      draft <- add_effects(draft, cause$part, draft$added)
+    }
+  }
+  draft
 }
 
 dif_words <- function(cause, about) {
@@ -138,6 +216,7 @@ dif_words <- function(cause, about) {
       }
     ),
     review = "See whether its content is fair to all.",
+    model = if (cause$uniform) c("Let its level differ by", cause$covariate),
     instead = if (cause$by_groups) {
       sentence("split it by", cause$covariate, "so that each group has its own")
     } else {

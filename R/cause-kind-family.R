@@ -6,10 +6,11 @@ kind_family <- function() {
     frees_model = TRUE,
     harm = 7.5, checks = "item fit", price = family_price,
     test = function(search) {
-      search$names_family && length(rival_families(search, TRUE)) > 1L &&
+      length(rival_families(search, TRUE)) > 1L &&
         first_trial(search)$plan$family != freed_family(search)
     },
-    reconsider = reconsider_family, read = family_cause, words = family_words,
+    reconsider = reconsider_family, read = family_cause,
+    ignoring = ignoring_family, words = family_words,
     remedy = function(state, remedy) {
       state$model <- remedy$family %||% sloped_model(state$responses)
       model_step(state, remedy, state$model)
@@ -80,36 +81,36 @@ reconsider_family <- function(state) {
   }
 }
 
-is_other_family <- function(reading) {
-  search <- reading$search
-  search$names_family && reading$trial$plan$family != freed_family(search)
+in_freed_family <- function(reading) {
+  plan <- with_fields(reading$trial$plan, family = freed_family(reading$search))
+  needed_trial(plan, reading$trial, reading$search)
 }
 
 # The size is the gain in log-likelihood for every 1,000 responses.
 family_cause <- function(reading) {
-  if (!is_other_family(reading)) {
+  if (!reading$other_family) {
     return(NULL)
   }
-  search <- reading$search
   trial <- reading$trial
-  freed <- trial_without(
-    with_fields(trial$plan, family = freed_family(search)), trial, search
-  )
+  freed <- in_freed_family(reading)
   gain <- trial$log_lik - freed$log_lik
-  ignored <- freed$irt_model
-  if (reading$equal_slopes) {
-    ignored <- with_usual_slopes(reading, !reading$slopes$odd, ignored)
-  }
   list(new_cause(
     "family", character(), 1000 * gain / sum(!is.na(trial$responses$scores)),
     if (trial$plan$family == "3pl") {
-      term_p(trial, freed, length(search$labels))
+      term_p(trial, freed, length(reading$search$labels))
     } else {
       exp(-gain)
     },
-    ignored,
     family = trial$plan$family, range = slope_range(reading)
   ))
+}
+
+ignoring_family <- function(cause, reading) {
+  model <- in_freed_family(reading)$irt_model
+  if (reading$equal_slopes) {
+    model <- with_usual_slopes(reading, !reading$slopes$odd, model)
+  }
+  model
 }
 
 family_words <- function(cause, about) {

@@ -6,8 +6,7 @@ kind_persons <- function() {
     harm = 3, checks = "person fit", figure = "persons",
     test = function(search) shows_careless(checked_trial(search), search),
     reconsider = leave_out_careless, read = careless_cause,
-    symptom = function(cause, at, sums, ...) observed_z(sums$persons),
-    needs = "persons", of_persons = TRUE, words = persons_words,
+    of_persons = TRUE, words = persons_words,
     remedy = persons_step, remedy_rank = 9
   )
 }
@@ -45,7 +44,7 @@ leave_out_careless <- function(state) {
 
 thin_persons <- function(plan, nearby, search, kept, rounds) {
   fit_of <- function(kept) {
-    trial_without(plan, nearby, with_responses(search, kept = kept))
+    needed_trial(plan, nearby, with_responses(search, kept = kept))
   }
   without_careless(fit_of, search$responses, kept, rounds)
 }
@@ -63,7 +62,7 @@ careless_rival <- function(other, state) {
   families <- union(state$trial$plan$family, search$fit$model)
   alone <- min(vapply(families, function(family) {
     plan <- with_fields(state$trial$plan, family = family)
-    trial <- trial_without(plan, state$trial, search)
+    trial <- needed_trial(plan, state$trial, search)
     cost(plan, careless_mixture(trial, search$responses)$without)
   }, 1))
   for (family in union(other$trial$plan$family, search$fit$model)) {
@@ -87,13 +86,36 @@ careless_cause <- function(reading) {
     probability <- found$probability
     suspects <- likeliest_careless(found)
     list(new_cause(
-      "persons", character(), found$share, found$p, reading$trial$irt_model,
+      "persons", character(), found$share, found$p,
       suspects = if (length(search$rows) < most_persons_searched) {
         search$rows[suspects]
       },
       innocent = mean(1 - probability[suspects])
     ))
   }
+}
+
+# The `nearest` model's state without such persons, if it has any and the draws
+# show them too: their lz must reach far further below 0 than the replicates'.
+careless_in_draws <- function(nearest, posterior) {
+  state <- leave_out_careless(nearest[c("search", "trial")])
+  if (is.null(state)) {
+    return(NULL)
+  }
+  source <- posterior$source
+  spec <- function(layout) {
+    replace(person_fit_spec(source, FALSE)(layout), "digest", list(sum_low_lz))
+  }
+  low <- run_statistics(
+    source, list(low = spec), source$method, posterior$execution
+  )$outputs$low
+  if (observed_z(rbind(mean(low$lz), low$lz_rep)) > 2.5) state
+}
+
+sum_low_lz <- function(outputs, spec) {
+  lapply(outputs[c("lz", "lz_rep")], function(lz) {
+    as.matrix(rowSums(pmin(lz, 0)^2, na.rm = TRUE))
+  })
 }
 
 persons_words <- function(cause, about) {

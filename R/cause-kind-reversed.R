@@ -7,6 +7,7 @@ kind_reversed <- function() {
     harm = 1, shows_in = check_names, figure = "reversed",
     test = function(search) length(search$reversed) > 0L,
     reconsider = reverse_within_parts, read = reversed_causes,
+    ignoring = ignoring_reversal, brms_term = mirror_in_draft, null_size = 1,
     misscored = TRUE, is_broken = function(size) TRUE,
     gravity = function(size) 0, words = reversed_words,
     # Items must point the right way before anything is judged from them.
@@ -88,22 +89,94 @@ reverse_within_parts <- function(state) {
   }
 }
 
-# A model with free slopes turns such an item round by itself.
 reversed_causes <- function(reading) {
   search <- reading$search
   reversed <- search$reversed[names(search$reversed) %in% search$labels]
   unname(Map(function(item, p) {
-    model <- reading$trial$irt_model
     own <- search$labels == item
-    if (!has_free_slopes(search$fit$model)) {
-      model$items$slopes[own] <- -model$items$slopes[own]
-      model$terms$a_set[own] <- -model$terms$a_set[own]
-    }
     new_cause(
-      "reversed", item, -c(reading$slopes$ratio[own], NA)[1L], p, model,
+      "reversed", item, -c(reading$slopes$ratio[own], NA)[1L], p,
       tie = 2L * length(reversed) == length(own)
     )
   }, names(reversed), reversed))
+}
+
+# A model with free slopes turns such an item round by itself.
+ignoring_reversal <- function(cause, reading) {
+  model <- reading$trial$irt_model
+  own <- reading$search$labels == cause$members
+  if (!has_free_slopes(reading$search$fit$model)) {
+    model$items$slopes[own] <- -model$items$slopes[own]
+    model$terms$a_set[own] <- -model$terms$a_set[own]
+  }
+  model
+}
+
+# The items that run against the others in the responses, but not in the draws'
+# expectations.
+reversed_in_draws <- function(posterior) {
+  source <- posterior$source
+  scores <- rows_as_responses(source)$scores
+  reversed <- or_unknown(
+    find_reversed(scores, !source$by_total, alpha = posterior$alpha), NULL
+  )
+  if (length(reversed) == 0L) {
+    return(list())
+  }
+  signs <- ifelse(colnames(scores) %in% names(reversed), -1, 1)
+  pairs <- item_covariances(scores * rep(signs, each = nrow(scores)))
+  labels <- colnames(scores)
+  opposed <- true_correlation(pairs$covariance, labels[signs < 0], labels[signs > 0])
+  if (length(reversed) > 2L && source$by_total && isTRUE(opposed < opposed_below)) {
+    return(list())
+  }
+  slopes <- implied_slopes(pairs$covariance)
+  ratio <- slopes / stats::median(slopes, na.rm = TRUE)
+  if (!source$by_total) ratio[] <- NA
+  items <- setdiff(names(reversed), turned_by_model(source, posterior$execution))
+  lapply(items, function(item) {
+    new_cause("reversed", item, -ratio[[item]], reversed[[item]], tie = sum(signs) == 0)
+  })
+}
+
+turned_by_model <- function(source, execution) {
+  spec <- function(layout) rows_spec("mean", length(source$rows$score))
+  expected <- mean_outputs(source, spec, "theta", execution, 16L)$mean
+  source$rows$score <- expected + 0 * source$rows$score
+  z <- correlation_signs(rows_as_responses(source)$scores, character())
+  names(which(z < 0))
+}
+
+mirror_in_draft <- function(draft, causes) {
+  response <- form_of(draft, draft$roles$gate)$formula[[2L]]
+  if (rlang::is_call(response, "|")) response <- response[[2L]]
+  for (cause in causes) {
+    if (!is.null(draft$roles) || !is.name(response)) {
+      draft <- leave_out(draft, cause, "the response is no single column; mirror
+                                        the item in your own data")
+      next
+    }
+    draft <- run_code(draft, mirror_code(draft, as.character(response), cause))
+  }
+  draft
+}
+
+# As mirror_points(), the scale is the other items' if they all have the same.
+mirror_code <- function(draft, response, cause) {
+  values <- draft$data[[response]]
+  item <- as_text(plain_labels(variable_values(draft$data, draft$variables$item)))
+  codes <- if (is.numeric(values)) sort(unique(values)) else levels(factor(values))
+  tops <- tapply(match(values, codes), item, max)
+  own <- names(tops) == cause$members
+  top <- max(tops[own], if (length(unique(tops[!own])) == 1L && tops[own] > 2L) tops)
+  target <- call("[", data_column(response), is_item(draft, cause$members))
+  call("<-", target, if (is.logical(values)) {
+    call("!", target)
+  } else if (is.numeric(values)) {
+    call("-", codes[1L] + codes[top], target)
+  } else {
+    call("[", rev(codes[seq_len(top)]), call("match", target, codes))
+  })
 }
 
 reversed_words <- function(cause, about) {
@@ -115,6 +188,7 @@ reversed_words <- function(cause, about) {
       ),
       if (cause$tie) "As many items run one way as the other."
     ),
+    model = "Mirror its scores",
     # Mirroring a keyed item would credit every wrong option.
     mend = if (cause$members %in% about$keyed) {
       "Check its answer key: another option may be the right one."

@@ -5,15 +5,12 @@ kind_shape <- function() {
   new_kind(
     "Odd curve",
     harm = 7, checks = "item fit", figure = "curve", read = shape_causes,
-    symptom = function(cause, at, sums, ...) {
-      sqrt(shape_squares(sums$shape)[at$items])
+    read_draws = shape_causes,
+    ignoring = function(cause, reading) {
+      without_item(reading$trial$irt_model, cause$members)
     },
     words = shape_words, remedy_rank = 7
   )
-}
-
-shape_squares <- function(sums) {
-  excess_squares(sums, length(shape_degrees), which(shape_degrees > 1L))
 }
 
 # By item, the score test of a bent curve, as a squared z-score.
@@ -26,29 +23,46 @@ bend_squares <- function(residuals) {
 # A curve that is off by less than this share of its item's range is let be.
 least_rmsd <- 0.02
 
-# By item: the `square` of that test, the corrected `rmsd` under the model that
-# is checked, and whether it is `bent`.
+# By `item`: the `square` of that test, the corrected `rmsd` under the model that
+# is checked, and whether it is `bent`. `rmsd()` is called only if need be.
+mark_bent_curves <- function(item, square, price_factor, rmsd) {
+  clear <- square > price_factor *
+    chance_price(length(square), share = rare_share)
+  rmsd <- if (any(clear)) rmsd() else NA_real_
+  bent <- clear & (is.na(rmsd) | rmsd >= least_rmsd)
+  data.frame(item, square, rmsd, bent)
+}
+
 judge_curves <- function(trial, search, residuals) {
   square <- bend_squares(residuals)
-  clear <- square > search$price_factor *
-    chance_price(length(square), share = rare_share)
-  rmsd <- NA_real_
-  if (any(clear) && !search$fit$routed) {
+  mark_bent_curves(search$labels, square, search$price_factor, function() {
+    if (search$fit$routed) {
+      return(NA_real_)
+    }
     source <- trial_source(checked_trial(search), search)
-    rmsd <- item_rmsd(source, search$execution)$rmsd_corrected
+    item_rmsd(source, search$execution)$rmsd_corrected
+  })
+}
+
+# A wrong level or a set's factor bends the curves of its items too.
+curves_in_draws <- function(view) {
+  items <- view$source$rows$items
+  sums <- view$sums$shape
+  square <- if (!is.null(sums)) {
+    excess_squares(sums, length(shape_degrees), which(shape_degrees > 1L))
   }
-  data.frame(square, rmsd, bent = clear & (is.na(rmsd) | rmsd >= least_rmsd))
+  excused <- items %in% unlist(lapply(view$sets, `[[`, "members")) |
+    seq_along(items) %in% view$off_level$item
+  mark_bent_curves(items, (square %||% 0) * !excused, view$price_factor, function() {
+    item_rmsd(view$source, view$run)$rmsd_corrected
+  })
 }
 
 shape_causes <- function(reading) {
   curves <- reading$curves
-  lapply(which(curves$bent), function(item) {
-    p <- stats::pchisq(curves$square[item], 1L, lower.tail = FALSE)
-    label <- reading$search$labels[item]
-    new_cause(
-      "shape", label, curves$rmsd[item], nrow(curves) * p,
-      without_item(reading$trial$irt_model, label)
-    )
+  lapply(which(curves$bent), function(row) {
+    p <- stats::pchisq(curves$square[row], 1L, lower.tail = FALSE)
+    new_cause("shape", curves$item[row], curves$rmsd[row], nrow(curves) * p)
   })
 }
 

@@ -5,9 +5,11 @@ kind_slopes <- function() {
     "Unequal discrimination",
     frees_model = TRUE,
     harm = 8, checks = "item fit", read = scatter_cause,
-    symptom = function(cause, at, sums, ...) {
-      observed_z(slope_families(sums$infit))[2L]
+    read_draws = scatter_cause,
+    ignoring = function(cause, reading) {
+      with_usual_slopes(reading, !reading$slopes$odd)
     },
+    brms_term = scatter_terms,
     words = slopes_words,
     remedy = function(state, remedy) {
       model_step(state, remedy, sloped_model(state$responses))
@@ -19,11 +21,10 @@ kind_slopes <- function() {
 # Another family has slopes of its own, and so takes this cause in.
 scatter_cause <- function(reading) {
   p <- attr(reading$slopes, "p")
-  if (reading$equal_slopes && !is.null(p) && !is_other_family(reading)) {
+  if (reading$equal_slopes && !is.null(p) && !reading$other_family) {
     slopes <- scattered(reading$slopes)
     list(new_cause(
       "slopes", character(), log_slope_sd(slopes), p,
-      with_usual_slopes(reading, !reading$slopes$odd),
       range = slope_range(reading)
     ))
   }
@@ -49,8 +50,24 @@ slope_range <- function(reading) {
 }
 
 slopes_words <- function(cause, about) {
-  list(text = sentence(
-    "The items differ in discrimination, or how well they tell persons apart:",
-    "their slopes run", cause$range
-  ))
+  list(
+    text = sentence(
+      "The items differ in discrimination, or how well they tell persons",
+      "apart: their slopes run", cause$range
+    ),
+    model = "Give each item a slope of its own"
+  )
+}
+
+scatter_terms <- function(draft, causes) {
+  for (cause in causes) {
+    sloped <- with_slope_parameter(draft, cause$part)
+    item <- draft$variables$item
+    draft <- add_prior(
+      add_group_term(sloped$draft, cause$part, item, sloped$place, first = 0),
+      sloped$place, "normal(0, 0.5)",
+      class = "sd", group = item
+    )
+  }
+  draft
 }

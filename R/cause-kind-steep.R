@@ -5,14 +5,14 @@ kind_steep <- function() {
     "Steep item",
     frees_model = TRUE,
     harm = 10, checks = "item fit", figure = "curve",
-    symptom = function(cause, at, sums, ...) -observed_z(sums$infit)[at$items],
-    read = function(reading) {
-      if (reading$equal_slopes) {
-        odd_slope_causes("steep", reading$slopes$ratio > 1, reading)
-      }
-    },
+    read = steep_causes, read_draws = steep_causes, ignoring = ignoring_slope,
+    brms_term = own_slope_terms, null_size = 1,
     words = steep_words, remedy = steep_step, remedy_rank = 6
   )
+}
+
+steep_causes <- function(reading) {
+  odd_slope_causes("steep", reading$slopes$ratio > 1, reading)
 }
 
 steep_words <- function(cause, about) {
@@ -26,7 +26,8 @@ steep_words <- function(cause, about) {
         sized("(its slope is %s times theirs)", cause$size)
       }
     ),
-    review = "Unless it only sums up the others, it is a good item."
+    review = "Unless it only sums up the others, it is a good item.",
+    model = "Give it a slope of its own"
   )
 }
 

@@ -22,14 +22,14 @@ steps_cause <- function(trial, search) {
     return(NULL)
   }
   trials <- lapply(c("rasch", "rsm"), function(family) {
-    trial_without(with_fields(trial$plan, family = family), trial, search)
+    needed_trial(with_fields(trial$plan, family = family), trial, search)
   })
   items <- trials[[1L]]$irt_model$items
   df <- (length(search$labels) - 1L) * (ncol(items$intercepts) - 2L)
   p <- if (df > 0L) term_p(trials[[1L]], trials[[2L]], df)
   if (isTRUE(p <= level_shares[["steps"]] * search$alpha)) {
     size <- step_spread(items)
-    list(new_cause("steps", character(), size, p, trial$irt_model))
+    list(new_cause("steps", character(), size, p))
   }
 }
 

@@ -5,15 +5,15 @@ kind_weak <- function() {
     "Weak item",
     frees_model = TRUE,
     harm = 6, checks = "item fit", figure = "curve",
-    symptom = function(cause, at, sums, ...) observed_z(sums$infit)[at$items],
-    read = function(reading) {
-      if (reading$equal_slopes) {
-        odd_slope_causes("weak", reading$slopes$ratio < 1, reading)
-      }
-    },
+    read = weak_causes, read_draws = weak_causes, ignoring = ignoring_slope,
+    brms_term = own_slope_terms, null_size = 1,
     is_broken = function(size) size < next_to_no_slope,
     gravity = function(size) -size, words = weak_words, remedy_rank = 5
   )
+}
+
+weak_causes <- function(reading) {
+  odd_slope_causes("weak", reading$slopes$ratio < 1, reading)
 }
 
 # As a share of the usual one.
@@ -31,6 +31,7 @@ weak_words <- function(cause, about) {
       },
       sized("(its slope is %s times theirs)", cause$size)
     ),
-    review = "Review its wording and scoring.", instead = "drop it."
+    review = "Review its wording and scoring.", instead = "drop it.",
+    model = "Give it a slope of its own"
   )
 }

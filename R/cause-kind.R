@@ -27,16 +27,24 @@ check_names <- c(
 # reconsider (state): the state to go on with, once no term can be improved
 # settle     (state): the same, after all kinds have done that
 # read       (reading): a list of its new_cause()s, from read_trial()
-# symptom    (cause, at, sums, covariates): its z-score in posterior draws, for
-#            which it `needs` the "sets" or "persons" of R/cause-draws.R
+#
+# For posterior draws (R/cause-draws.R):
+#
+# read_draws (view): NULL, or a list of its new_cause()s, from read_view()
+# in_plan    (plan, cause): the nearest model's plan with this cause's term,
+#            unless that is a set
+# brms_term  (draft, causes): a new_draft() with the terms of all these
 #
 # Of a cause that was found:
 #
+# ignoring   (cause, reading): the model that would score the persons if this
+#            cause alone were ignored, or NULL if there is none
+# null_size  the size that means no fault
 # is_broken  (size): whether it is major, whatever it does to the scores
 # gravity    (size): larger for the worse of two
 # words      (cause, about): for a reader who is no psychometrician, its `text`,
-#            and any of these: how to `mend` it; what to `review`; and what to
-#            do `instead` of using the repaired scores
+#            and any of these: how to `mend` it; what to `review`; what to do
+#            `instead` of using the repaired scores; and how to `model` it
 # remedy     (state, remedy): a step of a revision, whose turn is `remedy_rank`.
 #            With `combine`, the items of a kind that `adds_up` are summed.
 #
@@ -50,8 +58,10 @@ new_kind <- function(title, ...) {
     shows_in = setdiff(check_names, "DIF"), figure = "items", is_set = FALSE,
     misscored = FALSE, of_persons = FALSE, frees_model = FALSE,
     test = NULL, propose = NULL, prune = NULL, price = NULL, reconsider = NULL,
-    settle = NULL,
-    read = NULL, symptom = NULL, needs = NULL, is_broken = function(size) FALSE,
+    settle = NULL, read = NULL, read_draws = NULL,
+    in_plan = function(plan, cause) plan, brms_term = no_brms_term,
+    ignoring = function(cause, reading) reading$trial$irt_model, null_size = 0,
+    is_broken = function(size) FALSE,
     gravity = abs, words = NULL, remedy = drop_step, remedy_rank = NA,
     adds_up = FALSE, rater = NULL
   )
@@ -59,7 +69,7 @@ new_kind <- function(title, ...) {
   stopifnot(
     c(kind$checks, kind$shows_in) %in% check_names,
     is.function(kind$words) || is.function(kind$rater$words),
-    is.function(kind$words) == is.function(kind$read),
+    is.function(kind$words) == is.function(kind$read %||% kind$read_draws),
     is.function(kind$words) == !is.na(kind$remedy_rank)
   )
   kind
@@ -95,16 +105,19 @@ ask_kinds <- function(field, ...) {
   unlist(lapply(unname(asked), function(ask) ask(...)), recursive = FALSE)
 }
 
-# A cause is a list with these fields, and whatever its words need. `ignored` is
-# the model that would score the persons if this cause alone were ignored.
-new_cause <- function(kind, members, size, p, ignored, ...) {
-  list(
-    kind = kind, members = members, size = size, p = p, ignored = ignored, ...
-  )
+# A cause is a list with these fields, and whatever its words and terms need.
+new_cause <- function(kind, members, size, p, ...) {
+  list(kind = kind, members = members, size = size, p = p, ...)
 }
 
-are_sets <- function(names) {
-  of_kinds(names, function(kind) kind$is_set, NA)
+# Each cause with the model in which it is `ignored`.
+with_ignored <- function(causes, reading) {
+  lapply(causes, function(cause) {
+    if (all(cause$members %in% reading$search$labels)) {
+      cause$ignored <- cause_kind(cause$kind)$ignoring(cause, reading)
+    }
+    cause
+  })
 }
 
 need_another_family <- function(names) {

@@ -25,11 +25,12 @@ run_checks <- function(source, split, by, min_expected, wishes, execution,
   }
   if (allows_pca(source)) results$pca <- pca_result(source, whole)
   if (has_curves) results$curves <- curves_result(source, whole, curve_groups)
-  c(results, later_results(source, whole, covariates, wishes, execution))
+  c(results, later_results(source, runs, covariates, wishes, execution))
 }
 
-# Those that need more than the one `run`, but start from it.
-later_results <- function(source, run, covariates, wishes, execution) {
+# Those that need more than the `runs`, but start from them.
+later_results <- function(source, runs, covariates, wishes, execution) {
+  run <- runs$whole
   fitted <- !is.null(source$fit)
   results <- list(
     scale = if (fitted) {
@@ -46,7 +47,9 @@ later_results <- function(source, run, covariates, wishes, execution) {
   } else if (fitted) {
     diagnose_fit(source, covariates, flag_level, execution, run, wishes)
   } else {
-    diagnose_source(source, covariates, flag_level, 1000L, execution, wishes)
+    diagnose_source(
+      source, covariates, flag_level, execution, runs, results$dif, wishes
+    )
   }
   Filter(Negate(is.null), c(results, diagnosis))
 }
@@ -93,7 +96,7 @@ run_passes <- function(source, split, covariates, hurdle, execution) {
 unit_statistics <- function(source) {
   c(
     list(q3 = q3_spec, items = item_fit_spec),
-    shape_statistics(source, source$method)
+    shape_statistics(source, source$method), level_statistics(source)
   )
 }
 

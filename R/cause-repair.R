@@ -46,14 +46,16 @@
 #' predict(repaired, responses[1:3, ])
 #' @export
 repair_model <- function(x, model = NULL, by = NULL, ...) {
-  if (inherits(x, c("brmsfit", "irt_draws", "mfrm_fit"))) {
+  if (inherits(x, "mfrm_fit")) {
     abort_irt(c(
-      "Only responses, and fits that can be made again, can be repaired.",
-      i = "For draws or ratings, {.fn check_irt} says how much the misfit
-           matters."
+      "Ratings cannot be repaired.",
+      i = "{.fn check_irt} says how much their misfit matters."
     ), class = "irtcheck_argument_error")
   }
-  if (!inherits(x, "irtcheck_check")) {
+  if (inherits(x, c("brmsfit", "irt_draws"))) {
+    if (!is.null(model)) check_no_dots(model = model)
+    x <- diagnose_draws(x, by, ...)
+  } else if (!inherits(x, "irtcheck_check")) {
     x <- diagnose_responses(x, by, model = model, ...)
   } else if (!is.null(model) || !is.null(by)) {
     check_no_dots(model = model, by = by)
@@ -126,7 +128,7 @@ chosen_trial <- function(found, within) {
 # With equal slopes, two dimensions need a factor each.
 trial_in_family <- function(trial, family, search) {
   plan <- with_fields(trial$plan, family = family)
-  own <- trial_without(plan, trial, search)
+  own <- needed_trial(plan, trial, search)
   large <- large_sets(plan$sets)
   if (has_free_slopes(family) || length(large) == 0L) {
     return(own)

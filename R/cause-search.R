@@ -17,8 +17,7 @@ most_persons_searched <- 20000L
 #              so that no order of columns changes anything.
 # trials       those fitted so far
 # progress     the bar
-# names_family whether another family counts as a cause
-new_search <- function(fit, covariates, alpha, execution, names_family = TRUE) {
+new_search <- function(fit, covariates, alpha, execution) {
   grouped <- request_with_groups(fit, covariates)
   scores <- fit$responses$scores
   rows <- which(rowSums(!is.na(scores)) > 0L)
@@ -27,7 +26,7 @@ new_search <- function(fit, covariates, alpha, execution, names_family = TRUE) {
     fit = fit, alpha = alpha, execution = execution, rows = rows,
     covariates = lapply(covariates, with_contrasts, grouped$responses$design),
     request = with_fields(grouped$request, anchors = NULL),
-    all = grouped$responses, names_family = names_family,
+    all = grouped$responses,
     price_factor = max(length(rows) / persons_at_full_power, 1)
   )
   with_responses(search, find_reversed(scores, fit$routed, alpha = alpha))
@@ -163,8 +162,8 @@ term_p <- function(with, without, df, choices = 1) {
   min(choices * stats::pchisq(gain, df, lower.tail = FALSE), 1)
 }
 
-# The trial that lacks a term. If it cannot be fitted, the search has failed.
-trial_without <- function(plan, trial, search) {
+# As try_plan(), but if it cannot be fitted, the search has failed.
+needed_trial <- function(plan, trial, search) {
   try_plan(plan, search, trial) %||% abort_irt("A model could not be fitted.")
 }
 

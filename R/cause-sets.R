@@ -141,9 +141,7 @@ set_terms <- function(trial, search) {
     !vapply(sets, setequal, NA, core_items(sets, search$labels))
   lapply(which(own), function(k) {
     set <- sets[[k]]
-    kept <- Filter(function(users) all(users %in% set), search$request$sets)
-    plan <- with_sets(trial$plan, c(kept, sets[-k]))
-    without <- trial_without(plan, trial, search)
+    without <- trial_without_set(trial, k, search)
     df <- if (length(set) == 2L) 1L else length(set)
     list(
       members = set, without = without,
@@ -152,11 +150,21 @@ set_terms <- function(trial, search) {
   })
 }
 
-# The model that ignores one of the set_terms(). Free slopes would chase such a
-# set, but equal ones count its items like any others.
+trial_without_set <- function(trial, k, search) {
+  sets <- trial$plan$sets
+  kept <- Filter(function(users) all(users %in% sets[[k]]), search$request$sets)
+  needed_trial(with_sets(trial$plan, c(kept, sets[-k])), trial, search)
+}
+
+# The model that ignores a set, if the trial has it. Free slopes would chase
+# such a set, but equal ones count its items like any others.
 ignoring_set <- function(set, reading) {
+  k <- Position(function(x) setequal(x, set$members), reading$trial$plan$sets)
+  if (is.na(k)) {
+    return(NULL)
+  }
   if (!reading$equal_slopes) {
-    return(set$without$irt_model)
+    return(trial_without_set(reading$trial, k, reading$search)$irt_model)
   }
   model <- reading$trial$irt_model
   own <- reading$search$labels %in% set$members

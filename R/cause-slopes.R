@@ -122,25 +122,32 @@ sure_outlier <- 0.8
 # steep.
 fewest_to_judge <- 5L
 
-# The weigh_slopes(), with each item's `z` against the usual slope, and whether
-# it is `odd`. The attribute `p` is against equal slopes among the others.
-#
-# An item is odd if it stands out from the others, or has clearly under half of
-# the usual slope, however much those scatter. The steepest items of a set
-# merely mark its factor, and hardly count.
+# The mark_odd_slopes() of a trial.
 judge_slopes <- function(trial, search) {
   plan <- with_fields(trial$plan, family = freed_family(search))
-  model <- trial_without(plan, trial, search)$irt_model
+  model <- needed_trial(plan, trial, search)$irt_model
   slopes <- comparable_slopes(model, search$responses)
   slopes$se <- slopes$se * sqrt(search$price_factor)
-  excess <- slopes$slope - usual_slope(model, slopes$in_set)
-  slopes$se <- pmax(slopes$se, excess * slopes$in_set)
+  mark_odd_slopes(slopes, usual_slope(model, slopes$in_set), function(slopes) {
+    flat_ratios(slopes, search)
+  })
+}
+
+# The weigh_slopes(), with each item's `z` against the `usual` slope, and
+# whether it is `odd`. The attribute `p` is against equal slopes among the
+# others.
+#
+# An item is odd if it stands out from the others, or has clearly under half of
+# the usual slope, however much those scatter: `flat(slopes)` gives the ratio of
+# those. The steepest items of a set merely mark its factor, and hardly count.
+mark_odd_slopes <- function(slopes, usual, flat) {
+  slopes$se <- pmax(slopes$se, (slopes$slope - usual) * slopes$in_set)
   slopes <- weigh_slopes(slopes)
   usual <- slopes$slope / slopes$ratio
   slopes$z <- (slopes$slope - usual) / slopes$se
   excused <- slopes$in_set | sum(!slopes$in_set) < fewest_to_judge
   slopes$outlier[slopes$ratio > 1 & excused] <- 0
-  flat <- flat_ratios(slopes, search)
+  flat <- flat(slopes)
   odd <- slopes$outlier > sure_outlier | !is.na(flat)
   slopes$ratio <- pmin(slopes$ratio, flat, na.rm = TRUE)
   # One more item is to blame if the others pass without it.
@@ -156,13 +163,14 @@ judge_slopes <- function(trial, search) {
   structure(slopes, p = if (scatter(odd)) equal_slopes_p(slopes[!odd, ]))
 }
 
+is_flat <- function(slopes, usual) {
+  slopes$slope + stats::qnorm(0.99) * slopes$se < usual / 2
+}
+
 # By item, its ratio to the usual slope if that is clearly under a half, or NA.
 # One trait alone gives more precise slopes, but lessens those of a set as far
 # as its direction departs from the general one.
 flat_ratios <- function(slopes, search) {
-  is_flat <- function(x, usual) {
-    x$slope + stats::qnorm(0.99) * x$se < usual / 2
-  }
   model <- checked_trial(search, freed_family(search))$irt_model
   alone <- comparable_slopes(model, search$responses)
   alone$se <- alone$se * sqrt(search$price_factor)
@@ -174,25 +182,102 @@ flat_ratios <- function(slopes, search) {
   )
 }
 
-# The causes of one kind, from the rows of judge_slopes() that it concerns.
+# The causes of one kind, from the rows of mark_odd_slopes() that it concerns.
 odd_slope_causes <- function(kind, odd, reading) {
   slopes <- reading$slopes
-  lapply(which(slopes$odd & odd), function(row) {
+  lapply(which(reading$equal_slopes & slopes$odd & odd), function(row) {
     new_cause(
       kind, slopes$item[row], slopes$ratio[row],
-      min(2 * nrow(slopes) * stats::pnorm(-abs(slopes$z[row])), 1),
-      with_usual_slopes(reading, row)
+      min(2 * nrow(slopes) * stats::pnorm(-abs(slopes$z[row])), 1)
     )
   })
+}
+
+ignoring_slope <- function(cause, reading) {
+  with_usual_slopes(reading, reading$slopes$item == cause$members)
+}
+
+own_slope_terms <- function(draft, causes) {
+  for (cause in causes) {
+    sloped <- with_slope_parameter(draft, cause$part)
+    item <- cause$members
+    draft <- add_indicator(sloped$draft, paste0("slope_", item), item)
+    draft <- add_effects(
+      draft, cause$part, draft$added, sloped$place, "normal(0, 1)",
+      first = 0
+    )
+  }
+  draft
 }
 
 # The model as if the items in these `rows` of judge_slopes() had the usual
 # slope.
 with_usual_slopes <- function(reading, rows, model = reading$trial$irt_model) {
   judged <- reading$slopes
+  if (is.null(judged)) {
+    return(NULL)
+  }
   model$items$slopes[rows] <- ifelse(
     judged$in_set & judged$ratio > 0.25, model$items$slopes / judged$ratio,
     usual_slope(model, judged$in_set)
   )[rows]
   model
+}
+
+# ------------------------------------------------------------------------------
+# Slopes in posterior draws.
+
+# The mark_odd_slopes() of a view, or NULL if its model has slopes of its own.
+slopes_in_draws <- function(view) {
+  slopes <- if (!isTRUE(view$source$free_slopes)) slopes_by_gamma(view)
+  if (NROW(slopes) < 3L) {
+    return(NULL)
+  }
+  sets <- lapply(view$sets, `[[`, "members")
+  sets <- outer_units(with_sets(new_plan("rasch", list()), sets)$sets, NULL)
+  slopes$in_set <- slopes$item %in% unlist(sets)
+  in_core <- !slopes$in_set | sum(!slopes$in_set) < 3L
+  usual <- stats::median(slopes$slope[in_core])
+  for (set in sets) {
+    own <- slopes$item %in% set
+    if (any(own)) slopes[own, ] <- on_core_level(slopes[own, ], usual)
+  }
+  slopes <- mark_odd_slopes(slopes, usual, function(slopes) {
+    ifelse(is_flat(slopes, slopes$slope / slopes$ratio), slopes$ratio, NA)
+  })
+  # As clear as a bend is, against which it will be set.
+  slopes$z <- slopes$z * slopes$se / slopes$chance
+  if (any(slopes$odd) || !is.null(attr(slopes, "p"))) {
+    # Gamma levels off as slopes get steep, so it would make poor sizes.
+    implied <- lapply(view$covariances(), implied_slopes, slopes$item[in_core])
+    ratio <- (implied$observed / implied$expected)[slopes$item]
+    ratio <- ratio / stats::median(ratio[in_core], na.rm = TRUE)
+    sized <- which(!slopes$in_set & (ratio > 1) == (slopes$ratio > 1))
+    slopes[sized, c("slope", "ratio")] <- ratio[sized]
+  }
+  slopes
+}
+
+# What that estimate may be off by in any sample.
+gamma_slope_error <- 0.04
+
+# An item's slope against the model's is about the ratio of its gamma with the
+# rest to the replicates', on the scale of a normal deviate. DIF and a wrong
+# level move gamma too.
+slopes_by_gamma <- function(view) {
+  gamma <- view$run$outputs$gamma
+  if (is.null(gamma)) {
+    return(NULL)
+  }
+  items <- view$source$rows$items
+  deviates <- lapply(gamma, function(x) stats::qnorm(0.5 + 0.4999 * x))
+  expected <- colMeans(deviates$gamma_rep, na.rm = TRUE)
+  se <- apply(deviates$gamma_rep, 2L, stats::sd, na.rm = TRUE) / expected
+  moved <- items %in% c(view[["dif"]]$item[view[["dif"]]$flagged], items[view$off_level$item])
+  slopes <- data.frame(
+    item = items, general = 0.8, chance = se * sqrt(view$price_factor),
+    slope = colMeans(deviates$gamma, na.rm = TRUE) / expected,
+    se = sqrt(se^2 * view$price_factor + ifelse(moved, 0.12, gamma_slope_error)^2)
+  )
+  slopes[which(se > 0 & is.finite(slopes$slope)), ]
 }

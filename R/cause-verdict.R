@@ -66,6 +66,12 @@ causes_verdict <- function(causes) {
   n <- nrow(causes)
   n_major <- sum(causes$severity == "major")
   model <- info$model %||% "the model"
+  if (!is.null(info[["drawn"]])) {
+    return(sprintf(
+      "The data do not fit %s: they depart from it in %s.", model,
+      if (n == 1L) "one way" else count_of(n, "way")
+    ))
+  }
   if (n_major == 0L) {
     return(sprintf(
       "The data do not fit %s, but depart from it only in %s.", model,
@@ -147,8 +153,8 @@ survey_checks <- function(results) {
   units <- c(list(results), unname(results$parts))
   pairs <- unlist(lapply(units, function(x) smallest(common_pairs(x$q3)$p_adj)))
   items <- unlist(lapply(units, function(x) {
-    c(smallest(x$items$p_adj), smallest(x$items[["p_shape"]]))
-  }))
+    lapply(x$items[names(x$items) %in% c("p_adj", "p_shape", "p_level")], smallest)
+  }), use.names = FALSE)
   info <- result_info(results$items)
   checks <- list(
     "local dependence" = list(

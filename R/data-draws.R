@@ -1,69 +1,136 @@
 #' Posterior draws from any program
 #'
-#' Wraps the posterior predictions of a model on long data, so that every check
-#' for a `brmsfit` can run on them. The arrays are checked once and never
-#' copied.
+#' Lets every check for a `brmsfit` run on a model that you fitted in Stan,
+#' JAGS, NIMBLE or elsewhere. Give either the draws of its parameters, or for
+#' any other model its posterior predictions.
 #'
-#' The columns of `epred` must be in the order of `response`. Where the
-#' predictions do not follow the responses, a warning says so, and so does every
-#' check of them.
+#' @section Draws of parameters:
+#' The logit of a step is `slope * (theta - difficulty)`, and `guessing` is a
+#' lower asymptote. This is as fast as the check of a brms fit, and never builds
+#' an array of draws by responses.
+#'
+#' Each may be a plain array with the draws first, an `rvar`, one of the
+#' posterior package's formats, an `mcmc.list`, or a matrix with columns such as
+#' `theta[1]`. Of several variables, the one that is named like the argument is
+#' taken. A plain vector holds values that are the same in every draw.
+#'
+#' The columns are matched to the persons and items by name. Without names they
+#' follow the rows and columns of a wide `response`. In long form, whole numbers
+#' in `person` and `item` are positions, as in Stan, and other labels count in
+#' the order that [factor()] gives them.
+#'
+#' @section Predictions:
+#' The columns of `epred` must be in the order of `response`. Plain arrays are
+#' checked once and never copied.
+#'
+#' Where the draws do not follow the responses, in either form, a warning says
+#' so, and so does every check of them.
 #'
 #' @param epred Numeric array of category probabilities, draws x rows x
 #'   categories, with 0 for categories that an item lacks. For binary items it
 #'   may be a draws x rows matrix of the probability of the higher category.
-#'   This is what [brms::posterior_epred()] returns.
+#'   This is what [brms::posterior_epred()] returns. It may be an `rvar`, or in
+#'   one of the posterior package's formats, and so may `yrep`.
 #' @param yrep Optional numeric matrix of replicated responses, draws x rows, as
 #'   from [brms::posterior_predict()]. It is used as it is under
 #'   `method = "theta"`. Otherwise replicates are drawn from `epred`.
 #' @param response Vector of the observed responses, one per row: numbers,
 #'   logicals, or an ordered factor with one level per category. A row whose
-#'   response is `NA` takes no part.
+#'   response is `NA` takes no part. With parameters it may be a table of
+#'   persons by items (see [wide_data]), without `person` and `item`.
 #' @param person,item Vectors of labels, one per row.
 #' @param lowest Whole number: the code of the first category in `response` and
-#'   `yrep`. By default 1 for an array and 0 for a matrix.
+#'   `yrep`. By default it is 1 for an array and 0 for a matrix. With parameters
+#'   it is 0 or 1, as the responses show.
+#' @param theta Numeric draws x persons.
+#' @param difficulty Numeric draws x items, or draws x items x thresholds with
+#'   `NA` for the last thresholds where an item has fewer.
+#' @param slope,guessing Numeric draws x items, one value for all items, or
+#'   `NULL` for a model without them. `guessing` is for binary items.
+#' @param family String, needed with several thresholds: `"acat"` or `"gpcm"`
+#'   for a partial credit model, `"cumulative"` or `"grm"` for a graded one, and
+#'   `"sratio"` for a sequential one. For a probit link give a brms family, such
+#'   as `brms::cumulative("probit")`.
 #' @return An object of class `irt_draws`.
-#' @seealso [q3_statistic()], [subscore_residuals()], [item_fit()]
+#' @seealso [check_irt()], [q3_statistic()], [item_fit()]
 #' @examples
 #' set.seed(1)
-#' rows <- expand.grid(person = 1:100, item = 1:5)
-#' logits <- rnorm(100)[rows$person] - (rows$item - 3) / 2
-#' epred <- t(replicate(50, plogis(logits + rnorm(500, sd = 0.1))))
+#' responses <- simulate_responses(200, 6)
+#' truth <- attr(responses, "truth")
+#'
+#' # These stand in for a sampler's draws.
+#' around <- function(x, sd) t(replicate(200, rnorm(length(x), x, sd)))
 #' draws <- irt_draws(
-#'   epred,
-#'   response = rbinom(500, 1, plogis(logits)),
-#'   person = rows$person, item = rows$item
+#'   theta = around(truth$abilities, 0.3),
+#'   difficulty = around(truth$items$location, 0.1),
+#'   response = responses
 #' )
-#' q3_statistic(draws)
+#' q3_statistic(draws, method = "conditional")
 #' @export
 irt_draws <- function(epred, yrep = NULL, response, person, item,
-                      lowest = NULL) {
+                      lowest = NULL, theta = NULL, difficulty = NULL,
+                      slope = NULL, guessing = NULL, family = NULL) {
+  given <- list(
+    theta = theta, difficulty = difficulty, slope = slope, guessing = guessing
+  )
+  by_parameters <- missing(epred) && is.null(yrep)
+  if (!by_parameters && any(lengths(c(given, list(family))) > 0L)) {
+    abort_irt("Give either {.arg epred} or draws of parameters, not both.")
+  }
+  wide <- by_parameters && !missing(response) && is_wide_table(response)
   absent <- c(
-    response = missing(response), person = missing(person), item = missing(item)
+    epred = !by_parameters && missing(epred),
+    by_parameters & lengths(given[1:2]) == 0L, response = missing(response),
+    person = !wide && missing(person), item = !wide && missing(item)
   )
   if (any(absent)) {
     abort_irt("{.arg {names(which(absent))}} must be given, by name.")
   }
-  epred <- check_epred_shape(epred)
-  check_row_vectors(ncol(epred), response, person, item)
+  if (wide && !(missing(person) && missing(item))) {
+    abort_irt("A wide {.arg response} needs no {.arg person} or {.arg item}.")
+  }
+  long <- list(response = response)
+  if (!wide) long[c("person", "item")] <- list(person, item)
+  fields <- if (by_parameters) {
+    parameter_draws(given, family, long, lowest)
+  } else {
+    predicted_draws(epred, yrep, long, lowest)
+  }
+  structure(c(format_version = format_version, fields), class = "irt_draws")
+}
+
+is_wide_table <- function(x) {
+  length(dim(x)) == 2L || inherits(x, "irt_data")
+}
+
+predicted_draws <- function(epred, yrep, long, lowest) {
+  epred <- check_epred_shape(plain_draws(epred, "epred"))
+  yrep <- plain_draws(yrep, "yrep")
+  check_row_vectors(ncol(epred), long)
   lowest <- lowest %||% if (is.matrix(epred)) 0L else 1L
   lowest <- check_count(lowest, min = -1e6)
-  score <- response_scores(response, lowest, n_categories_of(epred))
+  score <- response_scores(long$response, lowest, n_categories_of(epred))
   support <- scan_probabilities(epred, used = !is.na(score))
   check_yrep(yrep, epred, lowest, used = !is.na(score))
-  rows <- labelled_rows(score, person, item, support$top, support$bottom)
-  draws <- list(
-    format_version = format_version, epred = epred, yrep = yrep,
-    lowest = lowest, rows = widen_to_responses(rows)
+  rows <- labelled_rows(
+    score, long$person, long$item, support$top, support$bottom
   )
-  draws$doubts <- doubt_order(epred, rows)
-  structure(draws, class = "irt_draws")
+  draws <- list(
+    epred = epred, yrep = yrep, lowest = lowest, rows = widen_to_responses(rows)
+  )
+  draws$doubts <- doubt_order(rows, "epred", function(used) {
+    mean_expectations(epred, used)
+  })
+  draws$n_chains <- attr(epred, "n_chains")
+  draws
 }
 
 #' @export
 print.irt_draws <- function(x, ...) {
   cat(sprintf(
     "<irt_draws> %s draws of %s responses by %s persons to %s items%s\n",
-    big_number(nrow(x$epred)), big_number(sum(!is.na(x$rows$score))),
+    big_number(nrow(x[["epred"]] %||% x$parameters$theta)),
+    big_number(sum(!is.na(x$rows$score))),
     big_number(length(x$rows$persons)), big_number(length(x$rows$items)),
     if (is.null(x$yrep)) "" else ", with replicates"
   ))
@@ -90,14 +157,17 @@ check_epred_shape <- function(epred) {
   epred
 }
 
-check_row_vectors <- function(n_rows, response, person, item) {
-  vectors <- list(response = response, person = person, item = item)
+# `arg` is what has the `n_rows`.
+check_row_vectors <- function(n_rows, vectors, arg = "epred") {
+  where <- if (arg == "epred") " in its second dimension" else ""
   for (name in names(vectors)) {
     values <- vectors[[name]]
     if (!is.atomic(values)) abort_argument(name, "a vector", values)
     if (length(values) != n_rows) {
-      abort_irt("{.arg {name}} has {length(values)} value{?s}, but {.arg epred}
-                 has {n_rows} row{?s} of data in its second dimension.")
+      abort_irt(paste0(
+        "{.arg {name}} has {length(values)} value{?s}, but {.arg {arg}} has
+         {n_rows} row{?s} of data", where, "."
+      ))
     }
     if (name != "response" && anyNA(values)) {
       abort_irt("{.arg {name}} is missing in row {which.max(is.na(values))}.")
@@ -105,10 +175,10 @@ check_row_vectors <- function(n_rows, response, person, item) {
   }
 }
 
-response_scores <- function(response, lowest, n_categories) {
+response_scores <- function(response, lowest, n_categories, arg = "epred") {
   binary <- n_categories == 2L && nlevels(response) == 2L
   if (has_word_levels(response) || binary) {
-    return(factor_scores(response, n_categories))
+    return(factor_scores(response, n_categories, arg))
   }
   values <- column_values(response, "response")
   codes <- lowest + seq_len(n_categories) - 1L
@@ -116,16 +186,16 @@ response_scores <- function(response, lowest, n_categories) {
   if (!is.na(row)) {
     abort_irt(c(
       "{.arg response} is {values[row]} in row {row}, but the categories of
-       {.arg epred} run from {min(codes)} to {max(codes)}.",
+       {.arg {arg}} run from {min(codes)} to {max(codes)}.",
       i = "Set {.arg lowest} to the code of the first category."
     ))
   }
   values - lowest
 }
 
-factor_scores <- function(response, n_categories) {
+factor_scores <- function(response, n_categories, arg) {
   if (nlevels(response) != n_categories) {
-    abort_irt("{.arg response} has {nlevels(response)} levels, but {.arg epred}
+    abort_irt("{.arg response} has {nlevels(response)} levels, but {.arg {arg}}
                has {n_categories} categories.")
   }
   as.integer(response) - 1L
@@ -182,38 +252,45 @@ widen_to_responses <- function(rows) {
 }
 
 # ------------------------------------------------------------------------------
-# Whether the columns of `epred` belong to the responses that they stand beside.
+# Whether the draws belong to the responses that they stand beside.
 #
 # Under any posterior, a response rises one for one with its expectation: among
 # the persons of an item, and among the items of a person. Predictions for other
 # rows have no such slope.
 
-doubt_order <- function(epred, rows) {
+# `expect(used)` gives those rows' expected scores, which come from the `form`
+# "epred" or "parameters".
+doubt_order <- function(rows, form, expect) {
   used <- telling_rows(rows)
   score <- rows$score[used]
-  expected <- mean_expectations(epred, used)
+  expected <- expect(used)
   item <- rows$item[used]
-  problem <- if (!follows_within(score, expected, item)) {
-    "{.arg epred} does not follow the responses: persons with higher predictions
-     for an item do not score higher on it, as they would under its posterior."
-  } else if (!follows_within(score, expected, rows$person[used])) {
-    "{.arg epred} does not follow the responses: a person does not score higher
-     on the items with higher predictions."
-  }
   swapped <- rows$items[swapped_items(score, expected, item)]
-  if (length(swapped) > 0L) {
-    problem <- "{.arg epred} does not follow the responses to
-                {.val {some_of(swapped)}}: its means are those of other items."
+  problem <- if (length(swapped) > 0L) {
+    " to {.val {some_of(swapped)}}: its means are those of other items."
+  } else if (!follows_within(score, expected, item)) {
+    ": persons with higher predictions for an item do not score higher on it, as
+     they would under its posterior."
+  } else if (!follows_within(score, expected, rows$person[used])) {
+    ": a person does not score higher on the items with higher predictions."
   }
   if (!is.null(problem)) {
+    subject <- if (form == "epred") "{.arg epred}" else "The model"
     doubt(
-      problem,
-      "Put its columns in the order of {.arg response}, {.arg person} and
-       {.arg item}, and its categories from low to high. Labels sort as text, so
-       that 10 comes before 2."
+      paste0(subject, " does not follow the responses", problem),
+      order_cures[[form]]
     )
   }
 }
+
+order_cures <- c(
+  epred = "Put its columns in the order of {.arg response}, {.arg person} and
+           {.arg item}, and its categories from low to high. Labels sort as
+           text, so that 10 comes before 2.",
+  parameters = "See that the columns of the draws are in the order of the
+                persons and items, and that {.arg difficulty} is no easiness or
+                intercept."
+)
 
 # All rows of enough persons.
 telling_rows <- function(rows, most = 30000L) {

@@ -13,7 +13,7 @@ run_info <- function(source, run) {
       part = source$part, cautions = source$cautions,
       ability_draws = if (source$kind == "abilities") TRUE,
       net_of_sets = if (source$has_sets) TRUE,
-      sampled = run[["sampled"]],
+      sampled = run[["sampled"]], held_out = if (source$held_out) TRUE,
       asymptotes = if (isTRUE(source$asymptotes)) TRUE
     ))
   )
@@ -50,11 +50,13 @@ usable_method <- function(source, method) {
 # A replicate varies as an observed value does at one draw. The mean over draws
 # lacks the part of that variance which lies between draws: what the parameters
 # have `absorbed`. That is much in a routed design, which has no check given the
-# total, and there it is taken out.
+# total, and there it is taken out. Responses that were held out have moved no
+# parameter, so for them it is added instead.
 reference_for <- function(observed, replicates, info,
                           absorbed = isTRUE(info$routed)) {
   n <- nrow(observed)
-  if (!absorbed || n < 10L) {
+  held_out <- isTRUE(info$held_out)
+  if (!(absorbed || held_out) || n < 10L) {
     return(replicates)
   }
   variance <- function(x) apply(x, 2L, stats::var, na.rm = TRUE)
@@ -64,6 +66,7 @@ reference_for <- function(observed, replicates, info,
   share <- 1 - 2 / sqrt(n) - 1 / n
   # Given the total, taking all of it out doubles the level of short tests.
   if (identical(info$method, "conditional")) share <- min(share, 0.5)
+  if (held_out) share <- -1
   kept <- pmax(1 - between * share, 0.1, na.rm = TRUE)
   centre <- rep(colMeans(replicates, na.rm = TRUE), each = n)
   centre + (replicates - centre) * rep(sqrt(kept), each = n)

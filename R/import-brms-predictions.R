@@ -7,7 +7,8 @@ ask_brms <- function(answer) {
       "brms could not predict from this model.",
       i = "{.code brms::posterior_epred(fit)} must work. Define any functions of
            your own that the model calls, and fit it with its group-level
-           effects saved."
+           effects saved. {.arg newdata} may have new persons, but no other new
+           levels."
     ), parent = cause)
   })
 }
@@ -21,7 +22,11 @@ prepare_fit <- function(fit) {
   if (is_wide_model(fit)) {
     return(stack_responses(prepare_responses(fit)))
   }
-  prep <- prepare_by_distinct_rows(fit)
+  prep <- if (is.null(fit[["held_out"]])) {
+    prepare_by_distinct_rows(fit)
+  } else {
+    prepare_by_distinct_rows(fit, newdata = fit$held_out, check_response = TRUE)
+  }
   severity <- severity_family(prep$family)
   if (!is.null(severity)) {
     hu <- prep$dpars$hu
@@ -143,11 +148,15 @@ draw_index <- function(fit) {
 
 # The index of one chain, from a matrix of draws x variables.
 index_matrix <- function(draws) {
-  variables <- seq_len(ncol(draws))
+  vectors <- lapply(seq_len(ncol(draws)), function(j) draws[, j])
+  index_vectors(vectors, nrow(draws))
+}
+
+# The same from a vector of draws for each variable.
+index_vectors <- function(vectors, n_draws = length(vectors[[1L]])) {
   list(
-    chains = list(lapply(variables, function(j) draws[, j])),
-    variables = variables,
-    chain = integer(nrow(draws)), iteration = seq_len(nrow(draws)) - 1L
+    chains = list(vectors), variables = seq_along(vectors),
+    chain = integer(n_draws), iteration = seq_len(n_draws) - 1L
   )
 }
 

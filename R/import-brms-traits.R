@@ -1,19 +1,24 @@
 # What a reader of the checks must know about a brms model.
 
-# The `free_slopes`, `n_dimensions` and `cautions` of its source. A hurdle model
-# has the first two for each of its `parts` as well.
+# The `free_slopes`, `n_dimensions`, `variables` and `cautions` of its source. A
+# hurdle model has the first two for each of its `parts` as well.
 model_traits <- function(model, units) {
   dpars <- list(pcm = c("mu", "disc"), hurdle = "hu")
   if (is.null(model$prep$hurdle)) dpars$hurdle <- NULL
   describe <- if (is_stack(model$prep$dpars$mu)) wide_traits else part_traits
   parts <- lapply(dpars, describe, model, units)
   of_parts <- function(field) unlist(lapply(parts, `[[`, field))
+  repeats <- find_repeats(model, units)
   list(
+    variables = list(
+      item = units$item_var, person = units$person_var,
+      occasion = repeats$occasion
+    ),
     free_slopes = any(of_parts("free_slopes")),
     n_dimensions = max(of_parts("n_dimensions")),
     cautions = c(
       if (any(of_parts("saturated"))) saturated_caution,
-      repeats_caution(model, units)
+      if (repeats$pooled) repeats_caution(repeats$occasion, units)
     ),
     parts = if (length(parts) > 1L) {
       lapply(parts, `[`, c("free_slopes", "n_dimensions"))
@@ -79,14 +84,27 @@ saturated_caution <- paste(
   "responses in long form."
 )
 
-# For persons with several rows for one item.
-repeats_caution <- function(model, units) {
+most_occasions <- 20L
+
+# Whether some persons have several rows for one item, which are `pooled`, and
+# the variable of their `occasion`, if there is one. With person_var = "id:time"
+# beside (1 | id), each occasion is a person of its own.
+find_repeats <- function(model, units) {
   rows <- model$rows
   cell <- rows$person + length(rows$persons) * (rows$item - 1)
-  if (!anyDuplicated(cell)) {
-    return(NULL)
+  if (anyDuplicated(cell)) {
+    return(list(pooled = TRUE, occasion = occasion_variable(model, cell)))
   }
-  occasion <- occasion_variable(model, cell)
+  persons <- crossed_variables(units$person_var)
+  beside <- setdiff(persons, model$fit$ranef$group)
+  # Under (1 | school/id) it is the smaller group that has no effect of its own.
+  apart <- length(persons) == 2L && length(beside) == 1L &&
+    count_distinct(model$data[[beside]]) <= most_occasions &&
+    count_distinct(model$data[[setdiff(persons, beside)]]) > most_occasions
+  list(pooled = FALSE, occasion = if (apart) beside)
+}
+
+repeats_caution <- function(occasion, units) {
   paste(
     "Some persons answered an item more than once, and the checks pool those",
     "responses. That hides dependence between the repeats of one item, and",
@@ -111,13 +129,7 @@ repeats_caution <- function(model, units) {
 # The variable with the fewest values that tells apart the rows of each `cell`.
 # One that has a value for nearly every row is a covariate.
 occasion_variable <- function(model, cell) {
-  responses <- lapply(response_forms(model$fit$formula), function(form) {
-    all.vars(form$formula[[2L]])[1L]
-  })
-  columns <- model$data[!names(model$data) %in% unlist(responses)]
-  codes <- lapply(Filter(function(x) is.null(dim(x)), columns), function(x) {
-    match(unclass(x), unique(unclass(x)))
-  })
+  codes <- column_codes(model)
   n_values <- sort(vapply(codes, max, 1L))
   Find(
     function(name) !anyDuplicated(cell + max(cell) * (codes[[name]] - 1)),

@@ -9,8 +9,9 @@ model_units <- function(model, item_var, person_var) {
     rows <- seq_len(nrow(data))
     return(list(item = 0L * rows, person = rows %/% 32L))
   }
-  item_var <- model_variable(data, item_var, "item_var")
-  person_var <- model_variable(data, person_var, "person_var")
+  names <- unit_variables(model, item_var, person_var)
+  item_var <- names[["item_var"]]
+  person_var <- names[["person_var"]]
   if (item_var == person_var) {
     abort_irt(c(
       "{.arg item_var} and {.arg person_var} are both {.val {item_var}}.",
@@ -23,6 +24,87 @@ model_units <- function(model, item_var, person_var) {
     item = item, person = variable_values(data, person_var),
     item_var = item_var, person_var = person_var
   )
+}
+
+# Both names. One that was left at its default, which the data lack, is inferred
+# if it can be.
+unit_variables <- function(model, item_var, person_var) {
+  given <- list(item_var = item_var, person_var = person_var)
+  open <- vapply(given, function(quosure) {
+    rlang::quo_is_symbol(quosure) &&
+      identical(parent.env(rlang::quo_get_env(quosure)), topenv()) &&
+      rlang::as_name(quosure) %in% setdiff(c("item", "id"), names(model$data))
+  }, NA)
+  name <- function(arg) model_variable(model$data, given[[arg]], arg)
+  settled <- vapply(names(given)[!open], name, "")
+  inferred <- if (any(open)) infer_units(model, settled)
+  if (is.null(inferred)) {
+    return(c(settled, vapply(names(given)[open], name, "")))
+  }
+  said <- sprintf(
+    "{.field {inferred[['%s']]}} as the %s", names(given), c("items", "persons")
+  )
+  inform_irt(c(
+    paste0("Took ", in_words(said[open]), ", from the model's formula."),
+    i = "Set {.arg {names(given)[open]}} to choose otherwise."
+  ), class = "irtcheck_units_message")
+  inferred
+}
+
+# Names that only persons, or only items, go by.
+unit_name_patterns <- c(
+  item_var = "^(items?|questions?|stimul(us|i)|tasks?|words?)([ _.]?(id|no))?$",
+  person_var = paste0(
+    "^(id|pid|(person|subj|subject|participant|respondent|student|pupil|",
+    "patient|examinee|child)s?([ _.]?(id|no))?)$"
+  )
+)
+
+# The one way in which a group of the model can be the persons, and another
+# variable tell their rows apart; or NULL. `settled` has what the user named.
+infer_units <- function(model, settled) {
+  codes <- column_codes(model)
+  codes <- codes[vapply(codes, max, 1L) <= nrow(model$data) / 2]
+  codes <- codes[!grepl(":", names(codes), fixed = TRUE)]
+  groups <- lapply(unique(model$fit$ranef$group), crossed_variables)
+  choices <- list(item_var = names(codes))
+  choices$person_var <- intersect(names(codes), as.character(unlist(groups)))
+  by_thresholds <- intersect(threshold_variables(model$fit), names(codes))
+  choices[names(settled)] <- settled
+  ways <- expand.grid(choices, stringsAsFactors = FALSE)
+  tells_apart <- function(item, person) {
+    own <- model$data[c(crossed_variables(item), crossed_variables(person))]
+    own <- lapply(own, function(x) as_codes(c(unclass(x))))
+    item != person && !anyDuplicated(number_distinct_rows(own))
+  }
+  ways <- ways[as.logical(Map(tells_apart, ways$item_var, ways$person_var)), ]
+  # Two crossed groups could be either way round.
+  hints <- list(
+    ways$item_var %in% by_thresholds,
+    matches_name(ways$item_var, unit_name_patterns[["item_var"]]),
+    matches_name(ways$person_var, unit_name_patterns[["person_var"]])
+  )
+  narrow <- function(likely, hint) likely & (hint | !any(likely & hint))
+  likely <- Reduce(narrow, hints, rep(TRUE, nrow(ways)))
+  if (sum(likely) == 1L) unlist(ways[likely, ])
+}
+
+# Those in thres(gr = ).
+threshold_variables <- function(fit) {
+  unlist(lapply(response_forms(fit$formula), function(form) {
+    all.vars(form$formula[[2L]])[-1L]
+  }))
+}
+
+# For each plain column but the responses, its values numbered from 1.
+column_codes <- function(model) {
+  responses <- lapply(response_forms(model$fit$formula), function(form) {
+    all.vars(form$formula[[2L]])[1L]
+  })
+  columns <- model$data[!names(model$data) %in% unlist(responses)]
+  lapply(Filter(function(x) is.null(dim(x)), columns), function(x) {
+    match(unclass(x), unique(unclass(x)))
+  })
 }
 
 # The name of a variable, from a bare name, a string, or an object holding one.

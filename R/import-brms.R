@@ -18,7 +18,7 @@ read_one_response <- function(fit) {
 # outside `subset()`, and are in the user's order even where newer versions
 # store the data sorted for an autocorrelation.
 modelled_rows <- function(fit, prep) {
-  data <- fit$data
+  data <- fit[["held_out"]] %||% fit$data
   if (prep$nobs != nrow(data)) {
     subset <- subset_expression(parse_formula(fit$formula))
     data <- data[in_subset(subset, data), , drop = FALSE]

@@ -6,7 +6,13 @@ print.irtcheck_causes <- function(x, n = 20L, ...) {
     return(NextMethod())
   }
   info <- result_info(x)
-  if (has_all_rows(x)) print_notes(c(describe_causes(x), info$notes))
+  if (is_bound(x)) {
+    print_bound_causes(x, n)
+    return(invisible(x))
+  }
+  if (has_all_rows(x)) {
+    print_notes(c(describe_causes(x), info$notes, describe_modelled(x)))
+  }
   if (nrow(x) > 0L) print_causes(x, n, "The table")
   print_notes(c(
     if (nrow(x) > 0L) "", info$method_note, note_cautions(info),
@@ -23,7 +29,7 @@ describe_causes <- function(causes) {
       causes_verdict(causes)
     } else if (length(c(info$notes, info[["unrelated"]])) > 0L) {
       NULL
-    } else if (is.null(info$method_note)) {
+    } else if (is.null(info$method_note %||% info[["drawn"]])) {
       sprintf(
         "No cause of misfit was found: the data fit %s as far as they can
          show.",
@@ -35,6 +41,39 @@ describe_causes <- function(causes) {
     reliability_verdict(causes)
   )
   if (length(sentences) > 0L) paste(sentences, collapse = " ")
+}
+
+# What the user's own model has, and which column of their data it lacks.
+describe_modelled <- function(causes) {
+  info <- result_info(causes)
+  modelled <- info[["drawn"]]$modelled
+  column <- vapply(info[["details"]][causes$cause], function(cause) {
+    cause[["known_as"]]$column %||% NA_character_
+  }, "")
+  by_column <- split(causes$cause[seq_along(column)], column)
+  by_column <- by_column[lengths(by_column) > 1L]
+  c(
+    if (length(modelled) > 0L) {
+      sentence("The model already allows for", paste(modelled, collapse = "; "))
+    },
+    sprintf(
+      "Causes %s are levels of %s, so persons differ in its effect.",
+      vapply(by_column, in_words, ""), names(by_column)
+    )
+  )
+}
+
+has_next_model <- function(causes) {
+  any(grepl("suggest_model()", causes$remedy, fixed = TRUE))
+}
+
+print_bound_causes <- function(causes, n) {
+  name <- bound_id(causes)
+  id <- as.character(causes[[name]])
+  for (own in unique(id)) {
+    print_notes(c(if (own != id[1L]) "", sprintf("%s: %s", name, own)))
+    print_causes(causes[id %in% own, ], n, "The table")
+  }
 }
 
 print_causes <- function(causes, n, where) {
@@ -172,6 +211,9 @@ causes_caption <- function(causes) {
         "For all items: %s.",
         toString(paste0(causes$cause, ". ", causes$kind)[general])
       )
+    },
+    if ("reversed" %in% causes$kind && !is.null(result_info(causes)[["drawn"]])) {
+      "Reversed items are left out."
     },
     if (length(mirrored) > 0L) "All items were first turned to run one way."
   ), collapse = "\n")

@@ -4,13 +4,17 @@
 print.irtcheck_check <- function(x, n = 6L, ...) {
   said <- check_summary(x, n)
   print_notes(c(said$verdict, sprintf("Caution: %s", said$cautions)))
-  print_notes(said$history)
+  print_notes(c(said$history, said$model))
   if (NROW(x[["causes"]]) > 0L) print_causes(x$causes, n, "$causes")
   if (!is.null(said$disorder)) print_notes(c("", said$disorder))
   if (nrow(x$findings) > 0L) print_notes(c("", said$matched))
   print_listed(sprintf("- %s", said$findings), 2L)
   print_notes(c(
     said$more, "", said$about,
+    if (has_next_model(x[["causes"]])) {
+      "suggest_model(fit, check) writes the brms model that has these causes as
+       terms, and compare_checks() says what it changed."
+    },
     if (NROW(x[["causes"]]) > 0L && !is.null(x[["repair"]])) {
       "$impact has the consequences in figures, and predict() on $repair gives
        the repaired scores."
@@ -32,6 +36,7 @@ check_summary <- function(check, n) {
     verdict = check_verdict(check, findings, check$about),
     cautions = check$about$cautions,
     history = describe_history(check$about[["history"]]),
+    model = c(describe_modelled(check[["causes"]]), traits_sentence(check[["scale"]])),
     disorder = describe_disorder(check[["scale"]]),
     matched = describe_matched(nrow(findings), nrow(open), check[["causes"]]),
     findings = sprintf("%s (p %s)", shown$finding, format_p(shown$p, "= ")),

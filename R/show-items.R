@@ -42,7 +42,7 @@ result_notes.irtcheck_item_fit <- function(x) {
         x$item, x$p_adj, if (is.null(info$facet)) "item" else "level", info,
         if (has_all_rows(x)) untestable_items(x$p_adj, info), has_all_rows(x)
       ),
-      note_shapes(x),
+      note_shapes(x), note_levels(x),
       if (is.null(info$facet) && any(!is.na(x$p_adj))) {
         note_free_slopes(info) %||% note_routed(info) %||%
           note_conservative(info)
@@ -74,6 +74,17 @@ note_shapes <- function(x) {
       return("No curve has p_shape <= 0.05.")
     }
     sprintf("Curves with p_shape <= 0.05: %s", list_labels(flagged))
+  }
+}
+
+note_levels <- function(x) {
+  flagged <- x$item[is_flagged(x[["p_level"]])]
+  if (length(flagged) == 0L) {
+    NULL
+  } else if (has_all_rows(x)) {
+    sprintf("Levels with p_level <= 0.05: %s", list_labels(flagged))
+  } else {
+    note_picked(flagged, "p_level")
   }
 }
 

@@ -27,7 +27,7 @@
 #' @importFrom knitr knit_print
 #' @export
 knit_print.irtcheck_result <- function(x, rows = 15L, ...) {
-  as_markdown(markdown_table(x, rows), escape_markdown(result_notes(x)))
+  as_markdown(markdown_table(x, rows), escape_markdown(notes_by_id(x)))
 }
 
 #' @export
@@ -59,12 +59,15 @@ knit_print.irtcheck_check <- function(x, rows = 15L, full = FALSE, parts = NULL,
 
 #' @export
 knit_print.irtcheck_causes <- function(x, rows = 15L, ...) {
-  if (!has_columns(x, c("cause", "kind", "severity", "text", "remedy"))) {
+  if (!has_columns(x, c("cause", "kind", "severity", "text", "remedy")) ||
+    is_bound(x)) {
     return(NextMethod())
   }
   info <- result_info(x)
   as_markdown(markdown_blocks(rows = rows, level = 2L, blocks(
-    if (has_all_rows(x)) text_block(describe_causes(x), info$notes),
+    if (has_all_rows(x)) {
+      text_block(describe_causes(x), info$notes, describe_modelled(x))
+    },
     cause_list(x), text_block(info$method_note, note_cautions(info))
   )))
 }
@@ -159,7 +162,7 @@ format_column <- function(values, name) {
     ifelse(values, "yes", "no")
   } else if (!is.double(values) || name %in% c("person", "df")) {
     as_text(values)
-  } else if (grepl("^p$|p_adj$|^p_(asymptotic|shape|slope)$|^P(Adj)?$", name)) {
+  } else if (grepl("^p$|p_adj$|^p_(asympt|shape|slope|level)|^P(Adj)?$", name)) {
     format_p(values)
   } else {
     format_fixed(values, if (has_three_digits) 3L else 2L)

@@ -10,6 +10,7 @@ cause_figure <- function(check, cause, members) {
     set = set_figure(excess_pairs(check), members),
     dif = dif_cause_figure(check[["dif"]], cause$covariate, members),
     persons = person_figure(check$persons),
+    level = level_figure(check, cause, members),
     effect = effect
   )
   figure <- own %||% item_figure(check$items)
@@ -67,6 +68,23 @@ marked_figure <- function(values, members, name, axis, caption, alt) {
   )
   plot <- plot + ranked + ggplot2::coord_cartesian(clip = "off")
   figure_block(plot, alt, 5, 3)
+}
+
+# Only a wrong mean shows in the table of items.
+level_figure <- function(check, cause, members) {
+  details <- result_info(check$causes)[["details"]][[cause$cause]]
+  items <- (if (is.null(details$part)) check else check$parts[[details$part]])$items
+  off <- rlang::set_names(items$mean - items$mean_rep, items$item)
+  if (identical(details$aspect, "mean")) {
+    marked_figure(
+      off, members, "This cause", "Mean score, less what the model expects",
+      "Items right of 0 are easier than the model has them.",
+      sprintf(
+        "Each item's mean score less its expected one. For %s that is %s.",
+        members[1L], format_fixed(off[[members[1L]]], 2L)
+      )
+    )
+  }
 }
 
 curve_figure <- function(curves, item) {

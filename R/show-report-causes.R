@@ -10,6 +10,7 @@ summary_blocks <- function(check, rows = 10L, plotted = TRUE) {
     text_block(abridge(said$verdict), role = "verdict"),
     lapply(said$cautions, text_block, lead = "Caution:", role = "caution"),
     text_block(abridge(said$history), lead = "History:", role = "caution"),
+    text_block(abridge(said$model)),
     if (plotted) impact_figure(check[["impact"]]),
     if (!is.null(check[["scale"]])) {
       text_block(
@@ -132,6 +133,9 @@ evidence_sentence <- function(p, n_symptoms) {
 # A minor cause needs none. Checks that version 0.2.0 stored have no repair.
 remedy_call <- function(check, cause) {
   repaired <- !is.null(check[["repair"]])
+  if (has_next_model(cause)) {
+    return(sprintf("suggest_model(x, check$causes[%d, ])", cause$cause))
+  }
   if (is_rating_check(check) || (repaired && cause$severity == "minor")) {
     return(NULL)
   }

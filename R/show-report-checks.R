@@ -87,7 +87,10 @@ pair_section <- function(q3, source, where) {
 }
 
 item_status <- function(items) {
-  p <- pmin(items$p_adj, items[["p_shape"]] %||% NA, na.rm = TRUE)
+  p <- pmin(
+    items$p_adj, items[["p_shape"]] %||% NA, items[["p_level"]] %||% NA,
+    na.rm = TRUE
+  )
   unit <- if (unit_name(items) == "Item") "item" else "level"
   flag_status(is_flagged(p), !is.na(p), unit)
 }
@@ -105,7 +108,7 @@ item_section <- function(results, source, where) {
   curves <- results[["curves"]]
   columns <- c(
     "item", "n", "infit", "infit_rep", "outfit", "p_adj", "gamma", "gamma_rep",
-    "rmsd_corrected", "p_shape", "cause"
+    "rmsd_corrected", "p_shape", "p_level", "cause"
   )
   if (!has_columns(items, "rmsd_corrected")) columns[9L] <- "rmsd"
   worst <- order(items$p_adj, -abs(items$infit - items$infit_rep))
@@ -119,6 +122,9 @@ item_section <- function(results, source, where) {
         "Gamma relates an item to the rest of the total. RMSD is the distance of
          its curve from the model's, which the correction frees of what chance
          adds on average. Shape p is the adjusted test of that curve's form."
+      },
+      if (!is.null(items[["p_level"]])) {
+        "Level p is that of the item's mean and the shares of its categories."
       }
     ),
     item_figure(items),

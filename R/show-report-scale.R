@@ -10,7 +10,9 @@ scale_section <- function(scale) {
   )
   section_block(
     "The scale",
-    text_block(scale_heading(scale), reliability_sentence(scale)),
+    text_block(
+      scale_heading(scale), reliability_sentence(scale), traits_sentence(scale)
+    ),
     text_block(targeting_sentence(scale)),
     if (has_thresholds_to_order(scale)) {
       lapply(disorder_sentences(scale), text_block)

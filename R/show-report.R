@@ -166,7 +166,7 @@ column_headings <- c(
   item_1 = "First", item_2 = "Second", q3_obs = "Q3", q3_rep = "Q3 expected",
   q3_diff = "Excess", p_adj = "Adjusted p", infit_rep = "Infit expected",
   gamma_rep = "Gamma expected", rmsd = "RMSD", p_shape = "Shape p",
-  rmsd_corrected = "Corrected RMSD",
+  rmsd_corrected = "Corrected RMSD", p_level = "Level p",
   p_slope = "Slope p", se = "SE", n = "n", p = "p", lz = "lz", lzstar = "lz*",
   ppp = "ppp", n_items = "Items", theta = "Ability",
   mean_theta = "Mean ability", label = "Code", ordered = "In order",

@@ -19,9 +19,37 @@ print.irtcheck_result <- function(x, ...) {
   print(table[setdiff(names(x), hidden)], ...)
   print_notes(c(
     if (length(hidden) > 0L) paste0("Not shown: ", toString(hidden), "."),
-    result_notes(x)
+    notes_by_id(x)
   ))
   invisible(x)
+}
+
+# The column in which bind_rows(.id = ) says where each row came from: one of
+# text that stands before the result's own.
+bound_id <- function(x) {
+  own <- result_info(x)[["columns"]]
+  added <- ncol(x) > 1L && length(own) > 0L && !names(x)[1L] %in% own
+  if (added && is.character(x[[1L]])) names(x)[1L]
+}
+
+is_bound <- function(x) {
+  !is.null(bound_id(x))
+}
+
+# Bound results keep what the first one knew of its analysis, which says nothing
+# of the others. So each is only said to have its flags.
+notes_by_id <- function(x) {
+  name <- bound_id(x)
+  if (is.null(name) || has_all_rows(x)) {
+    return(result_notes(x))
+  }
+  if (has_columns(x, "p_adj")) {
+    id <- factor(x[[name]], unique(x[[name]]))
+    sprintf(
+      "%s %s: p_adj <= %g in %d of %s.", name, levels(id), flag_level,
+      tapply(is_flagged(x$p_adj), id, sum), count_of(c(table(id)), "row")
+    )
+  }
 }
 
 # Quantiles would push the verdict off the screen.

@@ -54,7 +54,8 @@ scale_heading <- function(scale) {
 
 scale_sentences <- function(scale) {
   c(
-    reliability_sentence(scale), targeting_sentence(scale),
+    reliability_sentence(scale), traits_sentence(scale),
+    targeting_sentence(scale),
     if (has_thresholds_to_order(scale)) disorder_sentences(scale)
   )
 }
@@ -85,6 +86,23 @@ reliability_figures <- function(scale) {
     "person separation (PSI) %s, marginal %s%s.",
     with_interval(row, "psi"), with_interval(row, "marginal"),
     if (is.na(row$alpha)) "" else paste(alpha, collapse = "")
+  )
+}
+
+traits_sentence <- function(scale, most = 8L) {
+  traits <- scale[["traits"]]
+  if (is.null(traits)) {
+    return(NULL)
+  }
+  figures <- lapply(traits[-1L], format_fixed, 2L)
+  each <- sprintf(
+    "%s %s (%s to %s)", traits$trait, figures$reliability, figures$lower,
+    figures$upper
+  )
+  sprintf(
+    "The reliability of each of the model's traits, with 95%% intervals: %s%s.",
+    paste(utils::head(each, most), collapse = "; "),
+    if (length(each) > most) sprintf("; and %d more", length(each) - most) else ""
   )
 }
 

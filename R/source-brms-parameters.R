@@ -1,8 +1,9 @@
 # The source for brms models with linear predictors, or arithmetic on such: C++
 # multiplies sparse designs by the parameter draws, and applies the family.
 
-# NULL if the model has terms or a family that this source does not cover.
-parameter_source <- function(model) {
+# By parameter of the family, or NULL if the model has terms or a family that
+# this source does not cover.
+parameter_designs <- function(model) {
   prep <- model$prep
   dpars <- rlang::set_names(varying_dpars(prep))
   values <- drop(gather_draws(model$index, 1L))
@@ -17,11 +18,19 @@ parameter_source <- function(model) {
                 brms's own predictions are used. They take longer.")
     return(NULL)
   }
+  designs
+}
+
+parameter_source <- function(model) {
+  designs <- model[["designs"]] %||% parameter_designs(model)
+  if (is.null(designs)) {
+    return(NULL)
+  }
   whole <- from_designs(model, designs)
   new_source(
     "parameters", model$rows, seq_along(model$index$chain),
     lowest = model$lowest, open = whole$open, rasch_terms = whole$rasch_terms,
-    parts = if (!is.null(prep$hurdle)) parts_from_designs(model, designs)
+    parts = if (!is.null(model$prep$hurdle)) parts_from_designs(model, designs)
   )
 }
 

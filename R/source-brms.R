@@ -1,24 +1,46 @@
 # The fastest source that serves a brmsfit. It also has the model's `data`, row
 # for row, and says what kind of model it is; see model_traits().
 
-brms_source <- function(fit, item_var, person_var) {
+brms_source <- function(fit, item_var, person_var, newdata = NULL) {
   model <- read_brms_model(fit)
+  chain <- model$index$chain + 1L
   units <- model_units(model, item_var, person_var)
+  model <- with_rows(model, units)
+  if (!is.null(newdata)) {
+    held_out <- held_out_model(model, units, newdata)
+    model <- held_out$model
+    units <- held_out$units
+  }
+  source <- with_fields(
+    parameter_source(model) %||% brms_block_source(model),
+    data = model$data, chain = chain, held_out = !is.null(newdata)
+  )
+  if (is.null(item_var)) source else with_traits(source, model, units)
+}
+
+with_rows <- function(model, units) {
   model$lowest <- model$coding$lowest
   model$rows <- labelled_rows(
     model$coding$score, units$person, units$item, model$coding$top
   )
-  if (!is.null(model$wide_data) && !is.null(item_var)) {
+  if (!is.null(model$wide_data) && !is.null(units$item_var)) {
     model$rows <- as_in_wide_data(model, units)
   }
-  source <- parameter_source(model) %||% brms_block_source(model)
-  traits <- if (!is.null(item_var)) model_traits(model, units)
+  model
+}
+
+with_traits <- function(source, model, units) {
+  traits <- model_traits(model, units)
   if (!is.null(traits$parts)) {
     traits$parts <- lapply(hurdle_parts, function(part) {
       c(source$parts[[part]], traits$parts[[part]])
     })
   }
-  with_fields(source, data = model$data, !!!traits)
+  if (is.null(model$wide_data)) {
+    traits$own_terms <- function(by) brms_own_terms(model, units, by)
+    traits$traits <- function(ids) person_traits(model, units, ids)
+  }
+  with_fields(source, !!!traits)
 }
 
 read_brms_model <- function(fit) {

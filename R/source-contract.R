@@ -20,6 +20,13 @@
 # scale_of        NULL, or `scale_of(items)`: their new_scale() under CML
 # free_slopes, asymptotes, n_dimensions
 #                 what its model has; NA if that is not known
+# chain           NULL, or each draw's, from 1
+# held_out        whether the draws were made without these responses
+# variables       of a brms model: the names of its `item`, its `person` and
+#                 perhaps the `occasion` on which items were repeated
+# own_terms       NULL if they are not known, or `own_terms(by)`: what the model
+#                 has beyond one trait, as new_own_terms()
+# traits          NULL, or `traits(ids)`: its person_traits() in these draws
 # cautions        sentences for whoever reads a result
 # data            what `by` can name, with the names to use as `default_by`; it
 #                 may have a value for each of the rows if it is `by_row`
@@ -36,7 +43,8 @@ new_source <- function(kind, rows, ids, open, ...) {
     abilities = NULL, scale_of = NULL, free_slopes = NA, asymptotes = NA,
     n_dimensions = 1L, cautions = NULL, data = NULL, default_by = NULL,
     by_row = !kind %in% simulated_kinds, parts = NULL, part = NULL,
-    given = "the total score", fit = NULL
+    given = "the total score", fit = NULL, chain = NULL, held_out = FALSE,
+    variables = NULL, own_terms = NULL, traits = NULL
   )
   stopifnot(is.function(open), length(rows$score) == length(rows$item))
   with_fields(new_record(fields, "source"), ...)
@@ -45,15 +53,19 @@ new_source <- function(kind, rows, ids, open, ...) {
 #' Posterior draws as input
 #'
 #' @param item_var,person_var The variables of a `brmsfit`'s data that name the
-#'   items and the persons, each as a bare name or a string. [irt_draws()] has
-#'   its own.
+#'   items and the persons, each as a bare name or a string. Without `item` and
+#'   `id` they are inferred where the formula leaves no doubt (see
+#'   [brms_models]). [irt_draws()] has its own.
+#' @param newdata For a `brmsfit`, a data frame of responses that were held out,
+#'   to check in place of those that it was fitted to (see [brms_models]).
 #' @param ndraws_use Whole number of draws to take at random; `NULL` uses all.
 #' @param draw_ids Whole numbers: the draws to use, in place of `ndraws_use`.
 #' @param method `"theta"` takes expected responses and replicates given each
 #'   draw's person parameters. `"conditional"` takes both given each person's
 #'   total score as well, which makes the p-values hold their level; persons
 #'   with an extreme total or a single response are then left out.
-#' @param summary `FALSE` for one row per draw and unit.
+#' @param summary `FALSE` for one row per draw and unit, which
+#'   [as_draws()][draws_of_results] hands to posterior and bayesplot.
 #' @param ... Must be empty.
 #' @name draws_input
 #' @keywords internal
@@ -76,11 +88,13 @@ rows_spec <- function(outputs, n_input_rows) {
 # From what a user hands to a check, to its source.
 
 # `item_var` and `person_var` are quosures, or NULL where neither matters.
-draws_source <- function(x, item_var, person_var, ndraws_use, draw_ids) {
+draws_source <- function(x, item_var, person_var, ndraws_use, draw_ids,
+                         newdata = NULL) {
   source <- if (inherits(x, "irt_draws")) {
-    array_source(x)
+    if (!is.null(newdata)) check_no_dots(newdata = newdata)
+    irt_draws_source(x)
   } else if (inherits(x, "brmsfit")) {
-    brms_source(x, item_var, person_var)
+    brms_source(x, item_var, person_var, newdata)
   } else {
     abort_argument("model", "a brmsfit or the result of irt_draws()", x)
   }
@@ -166,50 +180,4 @@ source_like <- function(source, fit, covariate = NULL) {
     return(source)
   }
   fit_source(fit, length(source$ids), source$method, covariate, FALSE)
-}
-
-# ------------------------------------------------------------------------------
-# The source for irt_draws(): C++ reads the arrays where they lie.
-
-array_source <- function(draws) {
-  check_unchanged_draws(draws)
-  new_source(
-    "arrays", draws$rows, seq_len(nrow(draws$epred)),
-    open = function(layout, execution) open_arrays(draws, layout, execution),
-    lowest = draws$lowest, cautions = draws[["doubts"]]
-  )
-}
-
-# C++ trusts these shapes, and a list is easily edited.
-check_unchanged_draws <- function(draws) {
-  epred <- draws$epred
-  intact <- is.double(epred) &&
-    identical(ncol(epred), length(draws$rows$score)) &&
-    n_categories_of(epred) > max(draws$rows$top) && nrow(epred) > 0L &&
-    (is.null(draws$yrep) || identical(dim(draws$yrep), dim(epred)[1:2]))
-  if (!intact) {
-    abort_irt("The arrays were changed after {.fn irt_draws}. Call it again.")
-  }
-}
-
-open_arrays <- function(draws, layout, execution) {
-  yrep <- if (!layout$conditional) draws$yrep
-  list(
-    fixed = array_fields(ncol(draws$epred), draws$lowest),
-    fetch = function(ids) {
-      if (execution$future) {
-        list(epred = draws_of(draws$epred, ids), yrep = draws_of(yrep, ids))
-      } else {
-        list(epred = draws$epred, yrep = yrep, draw_rows = ids - 1L)
-      }
-    },
-    # Only workers need a copy, but chunks must be the same with and without.
-    bytes_per_draw = length(draws$epred) / nrow(draws$epred),
-    # Each draw of a task has its own sums for all pairs of items.
-    draws_per_task = if (layout$n_items <= 300L) 32L else 8L
-  )
-}
-
-array_fields <- function(n_input_rows, lowest = 0L) {
-  list(kind = "arrays", n_input_rows = n_input_rows, lowest = lowest)
 }

@@ -63,6 +63,13 @@ check_hurdle_model <- function(model, instead) {
 }
 
 check_hurdle_arrays <- function(draws, instead) {
+  if (is.null(draws[["epred"]])) {
+    abort_irt(c(
+      "Draws of {.arg theta} and {.arg difficulty} are no hurdle model.",
+      i = "Call {.fn {instead}}, or give {.fn irt_draws} a hurdle model's
+           {.arg epred}."
+    ), class = "irtcheck_family_error")
+  }
   n_categories <- n_categories_of(draws$epred)
   if (draws$lowest != 0L || n_categories < 3L) {
     abort_irt(c(

@@ -87,3 +87,42 @@ describe_unrelated <- function(unit, mean_r, by_chance) {
 source_unrelated <- function(source) {
   if (source$by_total) note_unrelated(source$rows)
 }
+
+# The items' covariances as they are `observed`, and as the draws of a source
+# make them `expected`, in a sample of its persons. Repeats are averaged.
+drawn_covariances <- function(source, execution) {
+  rows <- source$rows
+  read <- sampled_rows(rows, 4e5)
+  source <- restrict_source(source, seq_along(rows$score) %in% read)
+  source$ids <- source$ids[evenly_spaced(length(source$ids), 24L)]
+  spec <- function(layout) {
+    column <- match(layout$input_row + 1L, read) - 1L
+    c(rows_spec("score_rep", length(read)), list(column = column))
+  }
+  run <- run_statistics(source, list(rows = spec), source$method, execution)
+  covariance <- function(score, used) {
+    person <- match(rows$person[used], unique(rows$person[used]))
+    n <- max(person) * length(rows$items)
+    cell <- person + max(person) * (rows$item[used] - 1L)
+    means <- sum_by(score, cell, n) / tabulate(cell, n)
+    pairwise_covariances(
+      matrix(means, max(person), dimnames = list(NULL, rows$items))
+    )
+  }
+  replicates <- lapply(asplit(run$outputs$rows$score_rep, 1L), covariance, read)
+  given <- which(!is.na(rows$score))
+  list(
+    observed = covariance(rows$score[given], given),
+    expected = Reduce(`+`, replicates) / length(replicates)
+  )
+}
+
+# By item, what is proportional to its slope in a partial credit model: its
+# covariance with the trait, over the variance that the trait leaves. The trait
+# is that of the `core`.
+implied_slopes <- function(covariance, core = colnames(covariance)) {
+  sd <- sqrt(diag(covariance))
+  pairs <- list(correlation = covariance / tcrossprod(sd))
+  loadings <- vapply(colnames(covariance), item_loading, 1, covariances = pairs, set = core)
+  loadings / sd / pmax(1 - loadings^2, 0.05)
+}

@@ -47,7 +47,7 @@ fit_statistic <- function(model, criterion, group, ndraws_use = NULL,
   names(table)[1L] <- groups$name
   new_result(
     table, "irtcheck_criterion", !!!run_info(source, run),
-    group = groups$name
+    group = groups$name, chain = source$chain
   )
 }
 

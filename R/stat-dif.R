@@ -77,11 +77,12 @@ dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
 dif_test.brmsfit <- function(x, by = NULL, item_var = item, person_var = id,
                              ndraws_use = NULL, draw_ids = NULL,
                              cores = getOption("mc.cores", 1), future = FALSE,
-                             seed = NULL, ...) {
+                             seed = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   run_dif(source, testable_covariates(source, by), execution(cores, future))
 }

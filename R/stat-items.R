@@ -68,11 +68,12 @@ item_fit <- function(x, ...) {
 item_fit.brmsfit <- function(x, method = "conditional", item_var = item,
                              person_var = id, ndraws_use = NULL, summary = TRUE,
                              draw_ids = NULL, cores = getOption("mc.cores", 1),
-                             future = FALSE, seed = NULL, ...) {
+                             future = FALSE, seed = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   run_item_fit(source, check_method(method), summary, execution(cores, future))
 }
@@ -106,7 +107,8 @@ item_fit_spec <- function(layout) {
 run_item_fit <- function(source, method, summary, execution) {
   if (!check_flag(summary)) check_long_result(length(source$rows$items), source)
   statistics <- c(
-    list(items = item_fit_spec), if (summary) shape_statistics(source, method)
+    list(items = item_fit_spec),
+    if (summary) c(shape_statistics(source, method), level_statistics(source))
   )
   run <- run_statistics(source, statistics, method, execution)
   if (summary) item_fit_result(source, run) else item_fit_by_draw(source, run)
@@ -116,7 +118,8 @@ item_fit_result <- function(source, run) {
   counted <- run$layout$item[informative_rows(run$layout)] + 1L
   summarise_item_fit(
     source$rows$items, tabulate(counted, run$layout$n_items),
-    run$outputs$items, run_info(source, run), shape_columns(source, run)
+    run$outputs$items, run_info(source, run),
+    c(shape_columns(source, run), level_columns(source, run))
   )
 }
 
@@ -160,6 +163,7 @@ item_fit_by_draw <- function(source, run) {
   info <- run_info(source, run)
   new_result(
     table, "irtcheck_infit_draws", !!!info,
+    chain = source$chain,
     p_adj = rlang::set_names(infit_p(draws, info), items)
   )
 }

@@ -129,11 +129,13 @@ martin_lof_test.brmsfit <- function(x, partition = "median", iterations = NULL,
                                     person_var = id, ndraws_use = NULL,
                                     draw_ids = NULL,
                                     cores = getOption("mc.cores", 1),
-                                    future = FALSE, seed = NULL, ...) {
+                                    future = FALSE, seed = NULL, newdata = NULL,
+                                    ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   most <- check_count(iterations %||% length(source$ids), arg = "iterations")
   n_draws <- length(source$ids)

@@ -67,25 +67,6 @@ pair_extremes <- function(q3, spec) {
   )
 }
 
-# For each draw and each of the `sets` of item positions, how far Q3 within the
-# set exceeds what its items have with all others.
-pair_sets_spec <- function(sets) {
-  function(layout) {
-    spec <- q3_spec(layout)
-    pairs <- cbind(spec$first, spec$second) + 1L
-    shared <- pair_matrix(1, spec, layout$n_items) > 0
-    weights <- vapply(sets, function(set) {
-      inside <- seq_len(layout$n_items) %in% set
-      centre_pairs(outer(inside, inside) * shared, shared)[pairs]
-    }, numeric(nrow(pairs)))
-    c(spec, list(set_weights = matrix(weights, nrow(pairs)), digest = sum_sets))
-  }
-}
-
-sum_sets <- function(outputs, spec) {
-  lapply(outputs, function(q3) replace(q3, is.na(q3), 0) %*% spec$set_weights)
-}
-
 # Takes out of a symmetric matrix what each item has with all of its `shared`
 # partners alike, as a wrong slope gives it. With all pairs shared, each row
 # then sums to 0 (the U-centring of Szekely and Rizzo 2014).

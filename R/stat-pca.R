@@ -58,11 +58,13 @@ residual_pca.default <- function(x, iterations = 1000, model = NULL, id = NULL,
 residual_pca.brmsfit <- function(x, item_var = item, person_var = id,
                                  ndraws_use = NULL, draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, seed = NULL, ...) {
+                                 future = FALSE, seed = NULL, newdata = NULL,
+                                 ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   run_pca(source, "conditional", execution(cores, future))
 }

@@ -231,12 +231,13 @@ person_fit.brmsfit <- function(x, method = "conditional", alpha = 0.05,
                                ndraws_use = NULL, summary = TRUE,
                                draw_ids = NULL,
                                cores = getOption("mc.cores", 1), future = FALSE,
-                               seed = NULL, ...) {
+                               seed = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   local_seed(seed)
   check_proportion(alpha)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   if (!check_flag(summary)) {
     check_long_result(length(source$rows$persons), source)
@@ -322,7 +323,10 @@ lz_by_draw <- function(source, run) {
     ),
     lapply(run$outputs$persons[person_figures], per_draw, n_draws)
   )
-  new_result(table, "irtcheck_person_draws", !!!run_info(source, run))
+  new_result(
+    table, "irtcheck_person_draws", !!!run_info(source, run),
+    chain = source$chain
+  )
 }
 
 # ------------------------------------------------------------------------------

@@ -90,12 +90,13 @@ q3_statistic.brmsfit <- function(model, item_var = item, person_var = id,
                                  ndraws_use = NULL, method = "theta",
                                  summary = TRUE, draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, seed = NULL, ...) {
+                                 future = FALSE, seed = NULL, newdata = NULL,
+                                 ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
-    ndraws_use, draw_ids
+    ndraws_use, draw_ids, newdata
   )
   run_q3(source, check_method(method), summary, execution(cores, future))
 }
@@ -233,7 +234,7 @@ q3_result <- function(source, run, summary = TRUE) {
   labels <- list(item_1 = items[pairs$first], item_2 = items[pairs$second])
   if (!summary) {
     table <- q3_by_draw(labels, draws, pairs$shared, source$ids)
-    return(new_result(table, "irtcheck_q3_draws", !!!info))
+    return(new_result(table, "irtcheck_q3_draws", !!!info, chain = source$chain))
   }
   figures$n <- shared$n_persons
   table <- q3_by_pair(labels, figures[pairs$shared, ], source$bootstrap)

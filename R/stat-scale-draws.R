@@ -15,7 +15,40 @@ describe_source <- function(source, n_draws = NULL, cores = 1L) {
   draws <- keeping_random_state(suppressMessages(
     read_draws(source, read, design, ids, cores)
   ))
-  if (!is.null(draws)) scale_of_draws(source, read, draws)
+  if (!is.null(draws)) {
+    with_trait_reliability(scale_of_draws(source, read, draws), source, ids)
+  }
+}
+
+# Where persons have several effects, the one ability that is nearest to them
+# mixes these, and seems more reliable than the general trait is.
+with_trait_reliability <- function(scale, source, ids) {
+  traits <- if (!is.null(source$traits)) source$traits(ids)
+  if (length(traits) < 2L) {
+    return(scale)
+  }
+  figures <- lapply(traits, function(theta) {
+    as.data.frame(summarise_rows(t(draw_correlations(theta))))
+  })
+  figures <- do.call(rbind, unname(figures))
+  scale$traits <- tibble::tibble(
+    trait = names(traits), reliability = figures$mean, lower = figures$lower,
+    upper = figures$upper
+  )
+  if (startsWith(names(traits)[1L], "general")) {
+    marginal <- paste0("marginal", c("", "_lower", "_upper"))
+    scale$reliability[marginal] <- scale$traits[1L, -1L]
+  }
+  scale
+}
+
+# Whether some model of one trait gives the first draw's probabilities.
+has_one_trait <- function(source) {
+  read <- sampled_rows(source$rows)
+  design <- rows_design(source$rows, read)
+  !is.null(design) && isTRUE(keeping_random_state(suppressMessages(
+    read_draws(source, read, design, source$ids[1L], 1L)
+  ))$reading$exact)
 }
 
 # The rows to read: all of them, or in large data those of evenly spaced
@@ -230,8 +263,8 @@ reading_notes <- function(reading) {
   c(
     if (!reading$exact) {
       sprintf(
-        "The draws are not of this model, so all figures but alpha, the counts
-         and the shares are approximate: it is the nearest with one ability,
+        "The draws are not of this model, so its parameters and abilities, and
+         the figures that rest on them, are approximate: it is the nearest with one ability,
          and misses their logits by %s (root mean square).",
         format(signif(reading$error, 2L))
       )

@@ -124,11 +124,12 @@ describe_scale.mfrm_fit <- function(x, ...) {
 #' @export
 describe_scale.brmsfit <- function(x, item_var = item, person_var = id,
                                    ndraws_use = NULL, draw_ids = NULL,
-                                   seed = NULL, ...) {
+                                   seed = NULL, newdata = NULL, ...) {
   check_no_dots(...)
   local_seed(seed)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   chosen <- !is.null(ndraws_use) || !is.null(draw_ids)
   scale <- describe_source(source, if (chosen) length(source$ids) else 1000L)

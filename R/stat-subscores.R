@@ -100,12 +100,14 @@ subscore_residuals.brmsfit <- function(x, partition = "median",
                                        ndraws_use = NULL, summary = TRUE,
                                        draw_ids = NULL,
                                        cores = getOption("mc.cores", 1),
-                                       future = FALSE, seed = NULL, ...) {
+                                       future = FALSE, seed = NULL,
+                                       newdata = NULL, ...) {
   check_no_dots(...)
   local_seed(seed)
   rules <- cell_rules(flag_threshold, min_expected)
   source <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids
+    x, rlang::enquo(item_var), rlang::enquo(person_var), ndraws_use, draw_ids,
+    newdata
   )
   missing <- check_choice(missing, c("use", "drop"))
   parts <- partition_source(source, partition, missing)
@@ -151,7 +153,8 @@ subscore_result <- function(source, run, subscales, rules, summary = TRUE) {
     table, if (summary) "irtcheck_subscores" else "irtcheck_subscore_draws",
     !!!run_info(source, run), !!!rules,
     subscales = subscale_labels(subscales, source$rows$items),
-    n_persons = length(run$layout$person)
+    n_persons = length(run$layout$person),
+    !!!if (!summary) list(chain = source$chain)
   )
 }
 

@@ -123,3 +123,24 @@ with_one_df <- function(value, df) {
   log_p <- stats::pchisq(value, df, lower.tail = FALSE, log.p = TRUE)
   stats::qchisq(log_p, 1L, lower.tail = FALSE, log.p = TRUE)
 }
+
+# As quadratic_scores() for the first row alone, but as a squared z-score
+# against the other rows only. Counted among them it could not pass their
+# number.
+excess_squares <- function(sums, per_unit, tested) {
+  n <- nrow(sums)
+  vapply(seq_len(ncol(sums) / per_unit), function(unit) {
+    columns <- (unit - 1L) * per_unit + seq_len(max(tested))
+    white <- whiten(sums[, columns, drop = FALSE])
+    df <- sum(colSums(white[, tested, drop = FALSE]^2) > 0)
+    within <- c(0, cumsum(white[1L, ]^2))[c(min(tested), max(tested) + 1L)]
+    distance <- diff(n * within / pmax(n - 1 - within, 1e-6))
+    # Hotelling's test, since the other rows only estimate the covariances.
+    left <- n - 1 - length(columns)
+    log_p <- stats::pf(
+      distance * left / n / max(df, 1L), max(df, 1L), left,
+      lower.tail = FALSE, log.p = TRUE
+    )
+    stats::qchisq(log_p, 1L, lower.tail = FALSE, log.p = TRUE)
+  }, 1)
+}

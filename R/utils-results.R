@@ -10,7 +10,8 @@ new_result <- function(columns, class, ...) {
   tibble::new_tibble(
     table,
     info = rlang::list2(
-      format_version = format_version, n_rows = nrow(table), ...
+      format_version = format_version, n_rows = nrow(table),
+      columns = names(table), ...
     ),
     class = c(class, "irtcheck_result")
   )

@@ -25,6 +25,7 @@ check_irt(x, partition = NULL, ...)
   causes = TRUE,
   seed = NULL,
   cut = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -43,6 +44,7 @@ check_irt(x, partition = NULL, ...)
   causes = TRUE,
   seed = NULL,
   cut = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -86,8 +88,9 @@ check_irt(x, partition = NULL, ...)
 \item{...}{Must be empty.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
@@ -114,6 +117,9 @@ of the data, if they have any.}
 \code{NULL} takes it from R's generator, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{cut}{\code{NULL}, or a number: the lowest total that passes.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 
 \item{iterations}{Whole number of bootstrap replicates.}
 

@@ -24,6 +24,7 @@ describe_scale(x, ...)
   ndraws_use = NULL,
   draw_ids = NULL,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -34,6 +35,7 @@ describe_scale(x, ...)
   ndraws_use = NULL,
   draw_ids = NULL,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 }
@@ -58,8 +60,9 @@ takes the Rasch or partial credit model, or a fit as it is.}
 whole number, or one for each item.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random. \code{NULL} takes up to
 1,000, evenly spaced.}
@@ -68,6 +71,9 @@ its own.}
 
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 }
 \value{
 A list of class \code{irtcheck_scale}, of tibbles. Scores count from 0.

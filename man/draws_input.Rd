@@ -5,8 +5,12 @@
 \title{Posterior draws as input}
 \arguments{
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
@@ -17,7 +21,8 @@ draw's person parameters. \code{"conditional"} takes both given each person's
 total score as well, which makes the p-values hold their level; persons
 with an extreme total or a single response are then left out.}
 
-\item{summary}{\code{FALSE} for one row per draw and unit.}
+\item{summary}{\code{FALSE} for one row per draw and unit, which
+\link[=draws_of_results]{as_draws()} hands to posterior and bayesplot.}
 
 \item{...}{Must be empty.}
 }

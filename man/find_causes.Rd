@@ -35,6 +35,7 @@ find_causes(x, by = NULL, alpha = 0.05, iterations = 1000, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -50,6 +51,7 @@ find_causes(x, by = NULL, alpha = 0.05, iterations = 1000, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 }
@@ -86,12 +88,16 @@ result whatever the cores or workers.}
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 }
 \value{
 A tibble of class \code{irtcheck_causes} with a row per cause, the gravest

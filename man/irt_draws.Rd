@@ -4,13 +4,26 @@
 \alias{irt_draws}
 \title{Posterior draws from any program}
 \usage{
-irt_draws(epred, yrep = NULL, response, person, item, lowest = NULL)
+irt_draws(
+  epred,
+  yrep = NULL,
+  response,
+  person,
+  item,
+  lowest = NULL,
+  theta = NULL,
+  difficulty = NULL,
+  slope = NULL,
+  guessing = NULL,
+  family = NULL
+)
 }
 \arguments{
 \item{epred}{Numeric array of category probabilities, draws x rows x
 categories, with 0 for categories that an item lacks. For binary items it
 may be a draws x rows matrix of the probability of the higher category.
-This is what \code{\link[brms:posterior_epred.brmsfit]{brms::posterior_epred()}} returns.}
+This is what \code{\link[brms:posterior_epred.brmsfit]{brms::posterior_epred()}} returns. It may be an \code{rvar}, or in
+one of the posterior package's formats, and so may \code{yrep}.}
 
 \item{yrep}{Optional numeric matrix of replicated responses, draws x rows, as
 from \code{\link[brms:posterior_predict.brmsfit]{brms::posterior_predict()}}. It is used as it is under
@@ -18,38 +31,76 @@ from \code{\link[brms:posterior_predict.brmsfit]{brms::posterior_predict()}}. It
 
 \item{response}{Vector of the observed responses, one per row: numbers,
 logicals, or an ordered factor with one level per category. A row whose
-response is \code{NA} takes no part.}
+response is \code{NA} takes no part. With parameters it may be a table of
+persons by items (see \link{wide_data}), without \code{person} and \code{item}.}
 
 \item{person, item}{Vectors of labels, one per row.}
 
 \item{lowest}{Whole number: the code of the first category in \code{response} and
-\code{yrep}. By default 1 for an array and 0 for a matrix.}
+\code{yrep}. By default it is 1 for an array and 0 for a matrix. With parameters
+it is 0 or 1, as the responses show.}
+
+\item{theta}{Numeric draws x persons.}
+
+\item{difficulty}{Numeric draws x items, or draws x items x thresholds with
+\code{NA} for the last thresholds where an item has fewer.}
+
+\item{slope, guessing}{Numeric draws x items, one value for all items, or
+\code{NULL} for a model without them. \code{guessing} is for binary items.}
+
+\item{family}{String, needed with several thresholds: \code{"acat"} or \code{"gpcm"}
+for a partial credit model, \code{"cumulative"} or \code{"grm"} for a graded one, and
+\code{"sratio"} for a sequential one. For a probit link give a brms family, such
+as \code{brms::cumulative("probit")}.}
 }
 \value{
 An object of class \code{irt_draws}.
 }
 \description{
-Wraps the posterior predictions of a model on long data, so that every check
-for a \code{brmsfit} can run on them. The arrays are checked once and never
-copied.
+Lets every check for a \code{brmsfit} run on a model that you fitted in Stan,
+JAGS, NIMBLE or elsewhere. Give either the draws of its parameters, or for
+any other model its posterior predictions.
 }
-\details{
-The columns of \code{epred} must be in the order of \code{response}. Where the
-predictions do not follow the responses, a warning says so, and so does every
-check of them.
+\section{Draws of parameters}{
+
+The logit of a step is \code{slope * (theta - difficulty)}, and \code{guessing} is a
+lower asymptote. This is as fast as the check of a brms fit, and never builds
+an array of draws by responses.
+
+Each may be a plain array with the draws first, an \code{rvar}, one of the
+posterior package's formats, an \code{mcmc.list}, or a matrix with columns such as
+\code{theta[1]}. Of several variables, the one that is named like the argument is
+taken. A plain vector holds values that are the same in every draw.
+
+The columns are matched to the persons and items by name. Without names they
+follow the rows and columns of a wide \code{response}. In long form, whole numbers
+in \code{person} and \code{item} are positions, as in Stan, and other labels count in
+the order that \code{\link[=factor]{factor()}} gives them.
 }
+
+\section{Predictions}{
+
+The columns of \code{epred} must be in the order of \code{response}. Plain arrays are
+checked once and never copied.
+
+Where the draws do not follow the responses, in either form, a warning says
+so, and so does every check of them.
+}
+
 \examples{
 set.seed(1)
-rows <- expand.grid(person = 1:100, item = 1:5)
-logits <- rnorm(100)[rows$person] - (rows$item - 3) / 2
-epred <- t(replicate(50, plogis(logits + rnorm(500, sd = 0.1))))
+responses <- simulate_responses(200, 6)
+truth <- attr(responses, "truth")
+
+# These stand in for a sampler's draws.
+around <- function(x, sd) t(replicate(200, rnorm(length(x), x, sd)))
 draws <- irt_draws(
-  epred,
-  response = rbinom(500, 1, plogis(logits)),
-  person = rows$person, item = rows$item
+  theta = around(truth$abilities, 0.3),
+  difficulty = around(truth$items$location, 0.1),
+  response = responses
 )
-q3_statistic(draws)
+q3_statistic(draws, method = "conditional")
 }
 \seealso{
-\code{\link[=q3_statistic]{q3_statistic()}}, \code{\link[=subscore_residuals]{subscore_residuals()}}, \code{\link[=item_fit]{item_fit()}}
+\code{\link[=check_irt]{check_irt()}}, \code{\link[=q3_statistic]{q3_statistic()}}, \code{\link[=item_fit]{item_fit()}}
 }

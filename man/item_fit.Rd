@@ -20,6 +20,7 @@ item_fit(x, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -34,6 +35,7 @@ item_fit(x, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -63,12 +65,14 @@ total score as well, which makes the p-values hold their level; persons
 with an extreme total or a single response are then left out.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
-\item{summary}{\code{FALSE} for one row per draw and unit.}
+\item{summary}{\code{FALSE} for one row per draw and unit, which
+\link[=draws_of_results]{as_draws()} hands to posterior and bayesplot.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
 
@@ -80,6 +84,9 @@ result whatever the cores or workers.}
 
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 
 \item{iterations}{Whole number of bootstrap replicates; see also
 \link{large_samples}.}

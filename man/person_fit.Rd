@@ -63,6 +63,7 @@ person_fit(x, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -78,6 +79,7 @@ person_fit(x, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 }
@@ -124,14 +126,19 @@ total score as well, which makes the p-values hold their level; persons
 with an extreme total or a single response are then left out.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
-\item{summary}{\code{FALSE} for one row per draw and unit.}
+\item{summary}{\code{FALSE} for one row per draw and unit, which
+\link[=draws_of_results]{as_draws()} hands to posterior and bayesplot.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 }
 \value{
 A tibble with one row per person, in the order of the data. Someone

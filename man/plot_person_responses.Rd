@@ -22,8 +22,9 @@ of responses (see \link{wide_data}), a \code{\link[=fit_irt]{fit_irt()}}, a \cod
 \item{person}{One label, as in the column \code{person} of \code{\link[=person_fit]{person_fit()}}.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{id}{The column of person labels, as one name or position.}
 

@@ -43,8 +43,9 @@ slice. Its \code{yrep}, if any, serves the \code{hurdle} part only.
 }}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
@@ -53,7 +54,8 @@ draw's person parameters. \code{"conditional"} takes both given each person's
 total score as well, which makes the p-values hold their level; persons
 with an extreme total or a single response are then left out.}
 
-\item{summary}{\code{FALSE} for one row per draw and unit.}
+\item{summary}{\code{FALSE} for one row per draw and unit, which
+\link[=draws_of_results]{as_draws()} hands to posterior and bayesplot.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
 

@@ -39,6 +39,7 @@ subscore_residuals(x, partition = "median", ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 
@@ -56,6 +57,7 @@ subscore_residuals(x, partition = "median", ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  newdata = NULL,
   ...
 )
 }
@@ -102,14 +104,19 @@ takes the Rasch or partial credit model, or a fit as it is.}
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 
 \item{ndraws_use}{Whole number of draws to take at random; \code{NULL} uses all.}
 
-\item{summary}{\code{FALSE} for one row per draw and unit.}
+\item{summary}{\code{FALSE} for one row per draw and unit, which
+\link[=draws_of_results]{as_draws()} hands to posterior and bayesplot.}
 
 \item{draw_ids}{Whole numbers: the draws to use, in place of \code{ndraws_use}.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 }
 \value{
 A tibble with one row per cell, by \code{total} and then by subscore.

@@ -34,8 +34,9 @@ that of all items, against the harder ones, as eRm does.}
 whole number, or one for each item.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
-items and the persons, each as a bare name or a string. \code{\link[=irt_draws]{irt_draws()}} has
-its own.}
+items and the persons, each as a bare name or a string. Without \code{item} and
+\code{id} they are inferred where the formula leaves no doubt (see
+\link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
 }
 \value{
 A tibble of class \code{irtcheck_subscore_value} with a row per

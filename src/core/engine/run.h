@@ -9,8 +9,10 @@
 #include "core/engine/source_ratings.h"
 #include "core/engine/source_terms.h"
 #include "core/engine/source_weights.h"
+#include "core/engine/statistic_categories.h"
 #include "core/engine/statistic_gamma.h"
 #include "core/engine/statistic_item_fit.h"
+#include "core/engine/statistic_log_likelihood.h"
 #include "core/engine/statistic_person_fit.h"
 #include "core/engine/statistic_probabilities.h"
 #include "core/engine/statistic_q3.h"
@@ -69,6 +71,12 @@ inline std::unique_ptr<Statistic> make_statistic(const Job& job,
   }
   if (kind == "residual_sums") {
     return std::make_unique<ResidualSums>(job, pack, spec);
+  }
+  if (kind == "categories") {
+    return std::make_unique<Categories>(job, pack, spec);
+  }
+  if (kind == "log_likelihood") {
+    return std::make_unique<LogLikelihood>(job, pack, spec);
   }
   if (kind == "gamma") {
     return std::make_unique<Gamma>(job, pack, spec);
