@@ -7,6 +7,8 @@ reference:
   contents: [check_irt, find_causes, irt_report, knit_results]
 - title: Does it matter, and what should I do?
   contents: [score_impact, repair_model, predict.irt_fit, revise_scale]
+- title: What is my next brms model?
+  contents: [suggest_model, compare_checks, draws_of_results]
 - title: How well does the scale measure?
   contents: [describe_scale]
 - title: What does each rater do?

@@ -105,7 +105,8 @@ drawn_remedy <- function(words, grounds, about, weighed) {
   c(
     paste0(
       paste(words$model, collapse = " "),
-      if (!is.null(about$drawn$variables)) ": suggest_model() writes the code", "."
+      if (!is.null(about$drawn$variables)) ": suggest_model() writes the code",
+      "."
     ),
     if (!is.null(words[["mend"]])) {
       "See first whether its answer key is right."

@@ -37,8 +37,8 @@
 #' or if over 10% of the persons change sides of the `cut`. The last two are
 #' this package's own conventions.
 #'
-#' For draws these come from the nearest model that [fit_irt()] has. They are
-#' left out if the draws may allow for a cause that this model has.
+#' For draws these come from the nearest model that [fit_irt()] has; see
+#' [find_causes()]. For a brms fit, [suggest_model()] writes the next model.
 #'
 #' @section False alarms:
 #' Each check by itself raises a false alarm in 5% of data sets that fit, and
@@ -90,8 +90,8 @@
 #'     adjusted `p`, the `finding` in words, and the number of a `cause` that
 #'     concerns the same items and can give such a finding, or `NA`. The effect
 #'     is Q3 or infit less its replicates' mean, likewise the first eigenvalue,
-#'     the RMSD, the DIF in logits, the largest residual of the subscores, or
-#'     the number of persons.
+#'     the RMSD, the mean score less its expectation, the DIF in logits, the
+#'     largest residual of the subscores, or the number of persons.
 #'   * `about`: what was checked (`input`), any `cautions`, why checks were
 #'     `untested`, the `seed`, the `versions` of the software, and the `history`
 #'     of a revised scale.

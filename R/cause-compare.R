@@ -48,8 +48,11 @@ compare_checks <- function(before, after) {
     kind = c(before$kind, new$kind), items = c(before$items, new$items),
     size_before = c(before$size, NA * new$size),
     size_after = c(size_after, new$size),
-    status = c(replace(status, is.na(partner), "resolved"), rep("new", nrow(new))),
-    covariate = c(before$covariate, new$covariate), part = c(before$part, new$part)
+    status = c(
+      replace(status, is.na(partner), "resolved"), rep("new", nrow(new))
+    ),
+    covariate = c(before$covariate, new$covariate),
+    part = c(before$part, new$part)
   )
   new_result(
     columns, "irtcheck_comparison",

@@ -65,7 +65,8 @@ cause_p_values <- function(causes) {
   )
 }
 
-# The user's terms as a `request` and its `responses`, and what that `lacks`. The
+# The user's terms as a `request` and its `responses`, and what that `lacks`.
+# The
 # `causes`' sets come first, for they are what is to be weighed.
 own_request <- function(posterior, responses, causes) {
   terms <- posterior$terms %||% new_own_terms()
@@ -109,8 +110,8 @@ trial_of_causes <- function(causes, sets, search) {
   needed_trial(plan, first, search)
 }
 
-# What explain_draws() has `found`, ready for conclude(). Without a model that is
-# near enough, nothing is said of the scores.
+# What explain_draws() has `found`, ready for conclude(). Without a model that
+# is near enough, nothing is said of the scores.
 with_nearest_model <- function(found, nearest, posterior) {
   source <- posterior$source
   found$items <- source$rows$items
@@ -131,10 +132,14 @@ weigh_with_nearest <- function(found, nearest) {
   search <- nearest$search
   found[c("search", "trial")] <- nearest[c("search", "trial")]
   if (length(found$causes) > 0L) {
-    found$causes <- with_ignored(found$causes, read_trial(nearest$trial, search))
+    found$causes <- with_ignored(
+      found$causes, read_trial(nearest$trial, search)
+    )
   }
   sets <- nearest$trial$plan$sets
-  if (length(sets) > 0L) found$subscales <- find_subscales(nearest$trial, search)
+  if (length(sets) > 0L) {
+    found$subscales <- find_subscales(nearest$trial, search)
+  }
   found
 }
 
@@ -155,8 +160,8 @@ nearest_note <- function(nearest) {
 
 why_unweighed <- function(posterior) {
   sentence(
-    "What the causes do to the scores is not known, so only a broken item counts",
-    "as major:",
+    "What the causes do to the scores is not known, so only a broken item",
+    "counts as major:",
     if (is.null(draws_responses(posterior$source))) {
       "no model that can be refitted has repeated responses"
     } else if (is.null(posterior$terms)) {

@@ -1,9 +1,9 @@
 # The sets and pairs of items whose residuals go together in posterior draws.
 #
 # A person effect that the model lacks adds the same covariance to all pairs of
-# its set. So the pairs' excess Q3 is regressed on sets, beside an effect of each
-# item on all its pairs, and sets are added, changed and pruned while that pays
-# their price.
+# its set. So the pairs' excess Q3 is regressed on sets, beside an effect of
+# each item on all its pairs, and sets are added, changed and pruned while that
+# pays their price.
 
 # A term that adds less to its pairs' Q3 is within the error of this picture.
 least_set_q3 <- 0.02
@@ -49,7 +49,7 @@ excess_regression <- function(view) {
   if (length(used) < 3L) {
     return(NULL)
   }
-  spread <- tcrossprod(residual_spread(view)[used])
+  spread <- sqrt(tcrossprod(residual_variances(view$run)[used, 1L]))
   weights <- (spread * precision[used, used])^2
   # Three or four items leave too few pairs for effects of their own.
   n_effects <- if (length(used) > 4L) length(used) else 0L
@@ -72,17 +72,6 @@ excess_regression <- function(view) {
     excess = excess(1L, explained_by_curves(view)),
     dispersion = mean(chance) / max(sum(weights > 0) / 2 - n_effects, 1)
   )
-}
-
-# By item, the SD of a residual as far as a shift in ability moves it.
-residual_spread <- function(view) {
-  outputs <- view$run$outputs$levels
-  counts <- view$run$specs$levels$counts
-  score <- c(slice.index(counts, 1L)) - 1L
-  sums <- rowsum(
-    t(outputs$count_rep - outputs$expected) * score, c(slice.index(counts, 3L))
-  )
-  sqrt(rowMeans(sums^2) / pmax(colSums(counts, dims = 2L), 1) + 1e-4)
 }
 
 # Two items with wrong slopes or curves go together along the trait. That part
@@ -192,8 +181,8 @@ smaller_side <- function(set, pairs) {
 # ------------------------------------------------------------------------------
 # Sets that the user's data describe.
 
-# Lists of positions among the `labels`: the items of each level of a column, and
-# those with a word in their names. The attribute `about` has each one's
+# Lists of positions among the `labels`: the items of each level of a column,
+# and those with a word in their names. The attribute `about` has each one's
 # `column`, if any, and its `level`.
 described_sets <- function(source, labels) {
   rows <- source$rows
@@ -207,7 +196,9 @@ described_sets <- function(source, labels) {
   groups <- c(by_column, list(label_words(labels)))
   sets <- unlist(unname(groups), FALSE)
   about <- Map(
-    function(column, level) list(column = if (nzchar(column)) column, level = level),
+    function(column, level) list(
+      column = if (nzchar(column)) column, level = level
+    ),
     rep(rlang::names2(groups), lengths(groups)), names(sets)
   )
   kept <- lengths(sets) >= 2L & lengths(sets) <= length(labels) / 2 &
@@ -218,7 +209,9 @@ described_sets <- function(source, labels) {
 # By word, the labels that have it. S1WantCurse has S1, Want and Curse, and A3
 # has A. A number alone says nothing of content.
 label_words <- function(labels) {
-  find <- function(pattern) regmatches(labels, gregexpr(pattern, labels, perl = TRUE))
+  find <- function(pattern) {
+    regmatches(labels, gregexpr(pattern, labels, perl = TRUE))
+  }
   words <- Map(
     union, find("\\p{Lu}?\\p{Ll}+|\\p{Lu}+(?!\\p{Ll})"),
     find("(\\p{Lu}?\\p{Ll}+|\\p{Lu}+)[0-9]+")

@@ -18,12 +18,14 @@ diagnose_draws <- function(x, by, alpha = 0.05, iterations = 1000,
     source$method <- usable_method(source, "conditional")
     covariates <- checked_covariates(source, by)
     runs <- run_passes(source, NULL, covariates, is_hurdle_model(x), execution)
-    diagnose_source(source, covariates, check_proportion(alpha), execution, runs)
+    diagnose_source(
+      source, covariates, check_proportion(alpha), execution, runs
+    )
   })
 }
 
-# `runs` are the run_passes() of this source, and `dif` is its run_dif(), if that
-# was made.
+# `runs` are the run_passes() of this source, and `dif` is its run_dif(), if
+# that was made.
 diagnose_source <- function(source, covariates, alpha, execution, runs,
                             dif = NULL, wishes = list()) {
   unrelated <- source_unrelated(source)
@@ -130,15 +132,18 @@ excess_in_draws <- function(source, run) {
 # No more replicates than this are needed to decide.
 most_replicates_judged <- 1000L
 
-# The `source` and its `run`; the `sums` of each statistic, for the data and then
-# for the replicates; and the `checked` run, whose figures the user sees. Levels
-# are judged only in the `whole`, since a reversed item shifts the others'.
+# The `source` and its `run`; the `sums` of each statistic, for the data and
+# then for the replicates; and the `checked` run, whose figures the user sees.
+# Levels are judged only in the `whole`, since a reversed item shifts the
+# others'.
 view_of_draws <- function(posterior, source, run, name, whole) {
   info <- run_info(source, run)
   kept <- c(1L, 1L + evenly_spaced(length(source$ids), most_replicates_judged))
   stack <- function(observed, replicates, ...) {
     reference <- reference_for(observed, replicates, info, ...)
-    all <- rbind(colMeans(observed, na.rm = TRUE), reference)[kept, , drop = FALSE]
+    all <- rbind(
+      colMeans(observed, na.rm = TRUE), reference
+    )[kept, , drop = FALSE]
     replace(all, is.na(all), colMeans(all, na.rm = TRUE)[col(all)[is.na(all)]])
   }
   outputs <- run$outputs
@@ -170,12 +175,16 @@ view_of_draws <- function(posterior, source, run, name, whole) {
 
 # As shows_misfit(), with the items' levels as one more family.
 draws_show_misfit <- function(view, alpha) {
-  spec <- pair_extremes_spec(view$moments, view$execution$cores)(view$run$layout)
+  spec <- pair_extremes_spec(
+    view$moments, view$execution$cores
+  )(view$run$layout)
   scores <- view$level_scores
   families <- cbind(
     if (ncol(view$q3) > 0L) pair_extremes(view$q3, spec),
     item_families(view$sums, view$covariates),
-    level = if (!is.null(scores)) row_maxima(replace(scores, is.na(scores), -10))
+    level = if (!is.null(scores)) row_maxima(
+      replace(scores, is.na(scores), -10)
+    )
   )
   n <- nrow(families) - 1L
   level <- max(level_shares[["bootstrap"]] * alpha, 1 / (n + 1))
@@ -193,6 +202,8 @@ read_view <- function(view) {
     view$dif <- run_dif(view$source, view$covariates, view$execution, view$run)
   }
   view$off_level <- judge_levels(view)
+  view$with_dif <- view[["dif"]]$item[view[["dif"]]$flagged]
+  view$moved <- c(view$with_dif, view$source$rows$items[view$off_level$item])
   view$sets <- sets_in_draws(view)
   view$slopes <- slopes_in_draws(view)
   view$curves <- curves_in_draws(view)
@@ -235,7 +246,9 @@ drawn_info <- function(posterior) {
 modelled_words <- function(terms) {
   sets <- terms$sets[!duplicated(terms$sets)]
   members <- vapply(sets, in_words, "")
-  members[lengths(sets) > 3L] <- count_of(lengths(sets), "item")[lengths(sets) > 3L]
+  members[lengths(sets) > 3L] <- count_of(
+    lengths(sets), "item"
+  )[lengths(sets) > 3L]
   dif <- vapply(terms$dif, in_words, "", 6L)
   c(
     if (length(sets) > 0L) {

@@ -16,6 +16,7 @@
 #' | `dimension` | a testlet or further dimension | correlation with the rest |
 #' | `dif` | works differently by a covariate | logits, as in [dif_test()] |
 #' | `persons` | a group answers at random | its share |
+#' | `difficulty` | the model of draws has a level wrong | logits |
 #' | `steps` | a rating scale's steps differ | their SD in logits |
 #'
 #' Where a model has a slope for each item, slopes are no fault, but a reversed
@@ -45,10 +46,32 @@
 #' whether a cause makes sense before you act on it.
 #'
 #' @section Draws:
-#' Draws cannot be refitted. The search then uses the nearest model that
-#' [fit_irt()] has, on the same responses, and reports a cause only if the draws
-#' show its symptoms too. So a testlet or a dimension that the model allows for
-#' is no cause. Data with several rows for one person and item are not searched.
+#' The causes of posterior draws are those of your own model: what it allows for
+#' is no cause, and sizes are what it leaves. A pair's size is its `q3_diff`.
+#' Where the model has several traits, a set's size is its correlation with the
+#' rest over the one that the model expects. [suggest_model()] writes the brms
+#' model that has the causes as terms.
+#'
+#' * **Sets and pairs** are found by regressing the pairs' excess Q3 on them. If
+#'   a column of the model's data describes the items, or a word recurs in their
+#'   names, those sets are tried too, and are named. Only they may overlap. brms
+#'   keeps such a column if you write `bf(..., unused = ~topic)`.
+#' * **`difficulty`** is for models that explain the items' levels by their
+#'   properties. An item's mean may be wrong (a positive size is harder than the
+#'   model has it), or the shares of its categories, or its change over repeated
+#'   occasions. Four or more such items are one cause, whose size is their root
+#'   mean square.
+#' * **Slopes** are judged by each item's gamma with the rest, so not in a
+#'   routed design. Another `family` is not tried.
+#' * **A hurdle model** is read in its two parts.
+#' * Beside a reversed item or careless persons the rest is judged without them,
+#'   and levels not at all. So check again once those are mended.
+#'
+#' Draws cannot be refitted, so the consequences come from the nearest model of
+#' [fit_irt()] that has your sets of items, your DIF and the causes. A note says
+#' what that model lacks. A cause that overlaps another may have no figures.
+#' None are given for repeated responses, for a model in wide form, or for
+#' `epred` that one trait does not reproduce.
 #'
 #' @param x Responses (see [wide_data]), a [fit_irt()], one of the
 #'   [other_fits], a `brmsfit` (see [brms_models]), an [irt_draws()] or a
@@ -57,7 +80,8 @@
 #'   of the data, if they have any.
 #' @param alpha Number from 0 to 1: the share of data sets that fit, yet may get
 #'   a cause.
-#' @param iterations Whole number: the most replicates of the bootstrap.
+#' @param iterations Whole number: the most replicates of the bootstrap. Draws
+#'   need none.
 #' @inheritParams dif_test
 #' @return A tibble of class `irtcheck_causes` with a row per cause, the gravest
 #'   first, and none for data that fit: its number `cause`, `kind`, `items`

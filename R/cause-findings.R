@@ -61,17 +61,13 @@ level_findings <- function(items) {
   new_findings(
     "item fit", found$item, found$mean - found$mean_rep, found$p_level,
     abs(found$mean - found$mean_rep) * sqrt(found$n),
-    ifelse(
-      abs(found$mean - found$mean_rep) * sqrt(found$n) > 0.5,
-      sprintf(
-        "Item %s has another level than the model gives it: counting from 0, its mean is %s where %s is expected.",
-        found$item, means$mean, means$mean_rep
+    sprintf(
+      paste(
+        "Item %s has another level than the model gives it, on average or in",
+        "some category or occasion: its mean from 0 is %s where %s is expected."
       ),
-      sprintf(
-        "Item %s has about the mean that the model gives it, but not in each category or on each occasion.",
-        found$item
-      )
-    )[seq_len(nrow(found))]
+      found$item, means$mean, means$mean_rep
+    )
   )
 }
 

@@ -137,7 +137,9 @@ dif_in_draws <- function(view) {
   dif <- view$dif[view$dif$covariate %in% names(covariates), ]
   artificial <- artificial_dif(view)[dif$covariate]
   effect <- pmax(abs(dif$effect) - artificial, 0)
-  price <- function(share) view$price_factor * chance_price(nrow(dif), 1L, share)
+  price <- function(share) {
+    view$price_factor * chance_price(nrow(dif), 1L, share)
+  }
   crossing <- unlist(lapply(covariates, function(covariate) {
     n <- ncol(covariate$z)
     excess_squares(view$sums[[dif_output(covariate)]], 2L * n, n + seq_len(n))
@@ -186,7 +188,9 @@ dif_brms_terms <- function(draft, causes) {
     }
     in_model <- name %in% carrier_variables(draft, cause$part)
     draft <- with_covariate(draft, name)
-    contrasts <- contrast_code(draft$data[[name]], name, draft$covariates[[name]])
+    contrasts <- contrast_code(
+      draft$data[[name]], name, draft$covariates[[name]]
+    )
     for (label in names(contrasts)) {
       if (!in_model) {
         draft <- add_column(draft, label, contrasts[[label]])

@@ -36,7 +36,9 @@ judge_levels <- function(view) {
   open <- largest_score_p(view$level_scores) <= 2 * flag_level
   repeat {
     z <- state$mean / sqrt(diag(state$covariance) + state$error)
-    squares <- with_one_df(vapply(units, function(x) sum(z[x]^2), 1), lengths(units))
+    squares <- with_one_df(
+      vapply(units, function(x) sum(z[x]^2), 1), lengths(units)
+    )
     best <- which.max(squares * open)
     if (!isTRUE(open[best] && squares[best] >
       view$price_factor * chance_price(length(units)))) {
@@ -51,9 +53,9 @@ judge_levels <- function(view) {
   }
 }
 
-# The contrasts' `mean` over the draws, and its `covariance` under the model: the
-# replicates' less what the parameters absorb, as in reference_for(). Both have
-# an `error`, for there are only `n` draws.
+# The contrasts' `mean` over the draws, and its `covariance` under the model:
+# the replicates' less what the parameters absorb, as in reference_for(). Both
+# have an `error`, for there are only `n` draws.
 level_state <- function(levels, held_out) {
   n <- nrow(levels$observed)
   between <- stats::cov(levels$observed)
@@ -79,18 +81,23 @@ free_level <- function(state, contrast) {
 
 difficulty_causes <- function(view) {
   found <- view$off_level
+  # A wrong slope or DIF moves the mean too, and its term will move it back.
+  moved <- c(view$slopes$item[view$slopes$odd], view[["with_dif"]])
+  found <- found[
+    found$aspect != "mean" | !view$source$rows$items[found$item] %in% moved,
+  ]
   # Thresholds of its own give an item its mean too.
   shares <- found$item[found$aspect == "shares"]
   means <- found$item[found$aspect == "mean"]
   first <- !duplicated(found$item) | found$aspect == "drift"
   found <- found[first | !found$item %in% intersect(shares, means), ]
   counts <- level_counts(view$run)
-  spread <- residual_spread(view)
+  variance <- residual_variances(view$run)
   causes <- lapply(split(found, found$aspect), function(own) {
     aspect <- own$aspect[1L]
     faults <- lapply(own$item, function(item) {
       of_item <- lapply(counts, function(x) matrix(x[, , item], nrow(x)))
-      level_fault(of_item, aspect, spread[item]^2)
+      level_fault(of_item, aspect, variance[item, 1L + (aspect == "drift")])
     })
     together <- rep(nrow(own) >= many_off_level, nrow(own))
     groups <- split(seq_len(nrow(own)), ifelse(together, 0L, own$item))
@@ -108,7 +115,8 @@ difficulty_cause <- function(found, faults, view) {
   new_cause(
     "difficulty", items[sort(found$item)],
     if (length(sizes) == 1L) sizes else sqrt(mean(sizes^2)), min(found$p),
-    aspect = found$aspect[1L], shifts = rlang::set_names(sizes, items[found$item]),
+    aspect = found$aspect[1L],
+    shifts = rlang::set_names(sizes, items[found$item]),
     worst = faults[[1L]], lowest = view$source$lowest,
     occasions = row_occasions(view$source)[c("name", "values")]
   )
@@ -131,12 +139,17 @@ level_fault <- function(counts, aspect, variance) {
   logit <- function(x) stats::qlogis((n * x / range + 0.25) / (n + 0.5))
   harder <- logit(figures$expected) - logit(figures$observed)
   # Persons differ, so a mean moves less than its logit does for each of them.
-  share <- stats::weighted.mean(figures$expected, n + 0 * harder, na.rm = TRUE) / top
-  if (aspect != "shares") harder <- harder * top * share * (1 - share) / variance
+  share <- stats::weighted.mean(
+    figures$expected, n + 0 * harder, na.rm = TRUE
+  ) / top
+  if (aspect != "shares") {
+    harder <- harder * top * share * (1 - share) / variance
+  }
   at <- which.max(abs(figures$observed - figures$expected))
   list(
     size = switch(aspect,
-      mean = harder, drift = diff(range(harder[n > 0])), shares = abs(harder[at])
+      mean = harder, drift = diff(range(harder[n > 0])),
+      shares = abs(harder[at])
     ),
     observed = figures$observed[at], expected = figures$expected[at], at = at,
     binary = top == 1L
@@ -161,7 +174,10 @@ difficulty_words <- function(cause, about) {
     mean = if (several) {
       "are easier or harder than the model has them"
     } else {
-      c("is", if (cause$size > 0) "harder" else "easier", "than the model has it")
+      c(
+        "is", if (cause$size > 0) "harder" else "easier",
+        "than the model has it"
+      )
     },
     shares = c(
       if (several) "have their" else "has its",
@@ -178,7 +194,9 @@ difficulty_words <- function(cause, about) {
     text = if (several) {
       c(
         sentence(opening, sized("(by about %s logits)", cause$size)),
-        sentence("The clearest is", paste0(names(cause$shifts)[1L], ":"), figures)
+        sentence(
+          "The clearest is", paste0(names(cause$shifts)[1L], ":"), figures
+        )
       )
     } else {
       sentence(
@@ -186,9 +204,13 @@ difficulty_words <- function(cause, about) {
       )
     },
     model = switch(cause$aspect,
-      mean = if (several) "Give each item a level of its own" else "Give it a level of its own",
-      shares = sprintf("Give %s own thresholds", if (several) "them their" else "it its"),
-      drift = sprintf("Let %s change", if (several) "the levels" else "its level")
+      mean = c("Give", if (several) "each item" else "it", "its own level"),
+      shares = sprintf(
+        "Give %s own thresholds", if (several) "them their" else "it its"
+      ),
+      drift = sprintf(
+        "Let %s change", if (several) "the levels" else "its level"
+      )
     )
   )
 }
@@ -206,7 +228,10 @@ level_figures <- function(cause) {
       )
     },
     if (as_shares) {
-      sprintf("%.0f%% score %d where %.0f%% are expected", 100 * both[1L], score, 100 * both[2L])
+      sprintf(
+        "%.0f%% score %d where %.0f%% are expected", 100 * both[1L], score,
+        100 * both[2L]
+      )
     } else {
       both <- format_fixed(both + cause$lowest, 2L)
       sprintf("the mean is %s where %s is expected", both[1L], both[2L])
@@ -265,7 +290,9 @@ drift_terms <- function(draft, cause) {
 # all do.
 own_thresholds <- function(draft, cause) {
   item <- draft$variables$item
-  alone <- length(cause$members) == 1L && length(threshold_variables(draft)) == 0L
+  alone <- length(cause$members) == 1L && length(
+    threshold_variables(draft)
+  ) == 0L
   if (!alone && !grepl(":", item, fixed = TRUE)) {
     return(with_thresholds_by(draft, item))
   }

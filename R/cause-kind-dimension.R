@@ -53,7 +53,7 @@ dimensions_in_draws <- function(view) {
     } else {
       NA_real_
     }
-    expects <- if (view$several_traits && isTRUE(r[2L] < 0.97)) r[[2L]]
+    expects <- if (view$several_traits && !anyNA(r) && r[2L] < 0.97) r[[2L]]
     new_cause(
       "dimension", set$members, min(max(r[[1L]] / (expects %||% 1), -1), 1),
       set$p,
@@ -69,11 +69,17 @@ dimension_terms <- function(draft, causes) {
   for (own in split(causes, parts)) {
     columns <- character()
     for (cause in own) {
-      name <- paste(unlist(cause$known_as %||% c("set", cause$number)), collapse = "_")
-      draft <- add_column(draft, name, call("as.numeric", is_in_set(draft, cause)))
+      name <- paste(
+        unlist(cause$known_as %||% c("set", cause$number)), collapse = "_"
+      )
+      draft <- add_column(
+        draft, name, call("as.numeric", is_in_set(draft, cause))
+      )
       columns <- c(columns, draft$added)
     }
-    others <- length(items) - length(unique(unlist(lapply(own, `[[`, "members"))))
+    others <- length(items) - length(
+      unique(unlist(lapply(own, `[[`, "members")))
+    )
     draft <- add_person_effects(draft, own[[1L]]$part, columns, others >= 3L)
   }
   draft
@@ -99,13 +105,14 @@ dimension_words <- function(cause, about) {
         } else {
           sprintf("%s (%s)", capitalise(known_as), in_words(cause$members, 6L))
         },
-        "share something of their own, as a testlet or a further dimension does",
+        "share something of their own, as a testlet or a further dimension",
+        "does",
         if (is.null(cause[["expects"]])) {
           sized("(what they measure correlates %s with the rest)", cause$size)
         } else {
-          sprintf(
-            "(what they measure correlates %s with the rest, where the model expects %s)",
-            format_fixed(cause$observed, 2L), format_fixed(cause$expects, 2L)
+          c(
+            sized("(what they measure correlates %s with the", cause$observed),
+            sized("rest, where the model expects %s)", cause$expects)
           )
         }
       ),

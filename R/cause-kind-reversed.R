@@ -126,16 +126,23 @@ reversed_in_draws <- function(posterior) {
   signs <- ifelse(colnames(scores) %in% names(reversed), -1, 1)
   pairs <- item_covariances(scores * rep(signs, each = nrow(scores)))
   labels <- colnames(scores)
-  opposed <- true_correlation(pairs$covariance, labels[signs < 0], labels[signs > 0])
-  if (length(reversed) > 2L && source$by_total && isTRUE(opposed < opposed_below)) {
+  opposed <- true_correlation(
+    pairs$covariance, labels[signs < 0], labels[signs > 0]
+  )
+  is_dimension <- length(reversed) > 2L && isTRUE(opposed < opposed_below)
+  if (is_dimension && source$by_total) {
     return(list())
   }
   slopes <- implied_slopes(pairs$covariance)
   ratio <- slopes / stats::median(slopes, na.rm = TRUE)
   if (!source$by_total) ratio[] <- NA
-  items <- setdiff(names(reversed), turned_by_model(source, posterior$execution))
+  items <- setdiff(
+    names(reversed), turned_by_model(source, posterior$execution)
+  )
   lapply(items, function(item) {
-    new_cause("reversed", item, -ratio[[item]], reversed[[item]], tie = sum(signs) == 0)
+    new_cause(
+      "reversed", item, -ratio[[item]], reversed[[item]], tie = sum(signs) == 0
+    )
   })
 }
 
@@ -164,11 +171,17 @@ mirror_in_draft <- function(draft, causes) {
 # As mirror_points(), the scale is the other items' if they all have the same.
 mirror_code <- function(draft, response, cause) {
   values <- draft$data[[response]]
-  item <- as_text(plain_labels(variable_values(draft$data, draft$variables$item)))
-  codes <- if (is.numeric(values)) sort(unique(values)) else levels(factor(values))
+  item <- as_text(
+    plain_labels(variable_values(draft$data, draft$variables$item))
+  )
+  codes <- if (is.numeric(values)) sort(
+    unique(values)
+  ) else levels(factor(values))
   tops <- tapply(match(values, codes), item, max)
   own <- names(tops) == cause$members
-  top <- max(tops[own], if (length(unique(tops[!own])) == 1L && tops[own] > 2L) tops)
+  top <- max(
+    tops[own], if (length(unique(tops[!own])) == 1L && tops[own] > 2L) tops
+  )
   target <- call("[", data_column(response), is_item(draft, cause$members))
   call("<-", target, if (is.logical(values)) {
     call("!", target)

@@ -23,8 +23,8 @@ bend_squares <- function(residuals) {
 # A curve that is off by less than this share of its item's range is let be.
 least_rmsd <- 0.02
 
-# By `item`: the `square` of that test, the corrected `rmsd` under the model that
-# is checked, and whether it is `bent`. `rmsd()` is called only if need be.
+# By `item`: the `square` of that test, the corrected `rmsd` under the model
+# that is checked, and whether it is `bent`. `rmsd()` is called only if need be.
 mark_bent_curves <- function(item, square, price_factor, rmsd) {
   clear <- square > price_factor *
     chance_price(length(square), share = rare_share)
@@ -44,16 +44,18 @@ judge_curves <- function(trial, search, residuals) {
   })
 }
 
-# A wrong level or a set's factor bends the curves of its items too.
+# A wrong level, DIF or a set's factor bends the curves of its items too.
 curves_in_draws <- function(view) {
   items <- view$source$rows$items
   sums <- view$sums$shape
   square <- if (!is.null(sums)) {
     excess_squares(sums, length(shape_degrees), which(shape_degrees > 1L))
   }
-  excused <- items %in% unlist(lapply(view$sets, `[[`, "members")) |
-    seq_along(items) %in% view$off_level$item
-  mark_bent_curves(items, (square %||% 0) * !excused, view$price_factor, function() {
+  excused <- items %in% c(
+    unlist(lapply(view$sets, `[[`, "members")), view$moved
+  )
+  square <- (square %||% 0) * !excused
+  mark_bent_curves(items, square, view$price_factor, function() {
     item_rmsd(view$source, view$run)$rmsd_corrected
   })
 }

@@ -23,7 +23,8 @@
 #' [logLik()][logLik.irt_fit].
 #'
 #' @param x Responses (see [wide_data]), a [fit_irt()], one of the [other_fits],
-#'   or a result of [check_irt()]. A fit keeps its own terms.
+#'   or a result of [check_irt()]. A fit keeps its own terms. Draws get the
+#'   nearest model that can be refitted; see [find_causes()].
 #' @param model `NULL` to choose the family, or a string as in [fit_irt()] to
 #'   stay within it. `"rasch"` gives a Rasch or partial credit model with
 #'   testlets and DIF; unequal slopes are then named, but not modelled. A fit

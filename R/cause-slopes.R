@@ -273,11 +273,11 @@ slopes_by_gamma <- function(view) {
   deviates <- lapply(gamma, function(x) stats::qnorm(0.5 + 0.4999 * x))
   expected <- colMeans(deviates$gamma_rep, na.rm = TRUE)
   se <- apply(deviates$gamma_rep, 2L, stats::sd, na.rm = TRUE) / expected
-  moved <- items %in% c(view[["dif"]]$item[view[["dif"]]$flagged], items[view$off_level$item])
+  error <- ifelse(items %in% view$moved, 3, 1) * gamma_slope_error
   slopes <- data.frame(
     item = items, general = 0.8, chance = se * sqrt(view$price_factor),
     slope = colMeans(deviates$gamma, na.rm = TRUE) / expected,
-    se = sqrt(se^2 * view$price_factor + ifelse(moved, 0.12, gamma_slope_error)^2)
+    se = sqrt(se^2 * view$price_factor + error^2)
   )
   slopes[which(se > 0 & is.finite(slopes$slope)), ]
 }

@@ -19,10 +19,11 @@
 #' suits a second dimension. If the sets leave fewer than three items to define
 #' the general trait, their effects are independent, as in a bifactor model.
 #'
-#' Slopes go into `disc` where the family has that. Otherwise the formula becomes
-#' non-linear, as in `exp(logslope) * theta + easiness`, and your terms and
-#' priors move to those parameters. New coefficients get a weakly informative
-#' normal prior, and new SDs the prior that yours have, unless that is a constant.
+#' Slopes go into `disc` where the family has that. Otherwise the formula
+#' becomes non-linear, as in `exp(logslope) * theta + easiness`, and your terms
+#' and priors move to those parameters. New coefficients get a weakly
+#' informative normal prior, and new SDs the prior that yours have, unless that
+#' is a constant.
 #'
 #' In a hurdle model a term goes into the part in which its cause was found. An
 #' odd curve, DIF in a slope and careless persons have no term, and the result
@@ -36,7 +37,8 @@
 #' @param fit A `brmsfit` in long form (see [brms_models]).
 #' @param causes A result of [find_causes()] or [check_irt()] for `fit`. Pass
 #'   some rows of the causes to get only their terms.
-#' @return A list of class `irtcheck_suggestion`, whose `print()` shows the code.
+#' @return A list of class `irtcheck_suggestion`, whose `print()` shows the
+#'   code.
 #'   * `formula`, `data`, `prior`: so that
 #'     `brm(s$formula, s$data, prior = s$prior)` fits the model.
 #'   * `stanvars`, `data2`: your own, to pass on if you had any, as with
@@ -148,7 +150,9 @@ draft_code <- function(draft, passed_on) {
   arguments <- c(
     list(join_lines(forms, " +"), "data = data"),
     if (nrow(prior) > 0L) {
-      lines <- join_lines(lapply(split(prior, seq_len(nrow(prior))), prior_code), " +")
+      lines <- join_lines(
+        lapply(split(prior, seq_len(nrow(prior))), prior_code), " +"
+      )
       list(paste0(c("prior = ", rep("  ", length(lines) - 1L)), lines))
     },
     sprintf("%1$s = fit$%1$s", passed_on)

@@ -153,7 +153,9 @@ survey_checks <- function(results) {
   units <- c(list(results), unname(results$parts))
   pairs <- unlist(lapply(units, function(x) smallest(common_pairs(x$q3)$p_adj)))
   items <- unlist(lapply(units, function(x) {
-    lapply(x$items[names(x$items) %in% c("p_adj", "p_shape", "p_level")], smallest)
+    lapply(
+      x$items[names(x$items) %in% c("p_adj", "p_shape", "p_level")], smallest
+    )
   }), use.names = FALSE)
   info <- result_info(results$items)
   checks <- list(

@@ -33,11 +33,11 @@
 infit_statistic <- function(model, item_var = item, person_var = id,
                             ndraws_use = NULL, outfit = FALSE, draw_ids = NULL,
                             cores = getOption("mc.cores", 1), future = FALSE,
-                            seed = NULL) {
+                            seed = NULL, newdata = NULL) {
   local_seed(seed)
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
-    ndraws_use, draw_ids
+    ndraws_use, draw_ids, newdata
   )
   run_infit(source, outfit, execution(cores, future))
 }
@@ -172,12 +172,12 @@ q3_statistic_hpcm <- function(model, item_var = item, person_var = id,
                               ndraws_use = NULL, method = "theta",
                               summary = TRUE, draw_ids = NULL,
                               cores = getOption("mc.cores", 1), future = FALSE,
-                              seed = NULL) {
+                              seed = NULL, newdata = NULL) {
   local_seed(seed)
   check_hurdle_model(model, instead = "q3_statistic")
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
-    ndraws_use, draw_ids
+    ndraws_use, draw_ids, newdata
   )
   for_each_part(
     source, run_q3, check_method(method), summary, execution(cores, future)
@@ -190,12 +190,12 @@ infit_statistic_hpcm <- function(model, item_var = item, person_var = id,
                                  ndraws_use = NULL, outfit = FALSE,
                                  draw_ids = NULL,
                                  cores = getOption("mc.cores", 1),
-                                 future = FALSE, seed = NULL) {
+                                 future = FALSE, seed = NULL, newdata = NULL) {
   local_seed(seed)
   check_hurdle_model(model, instead = "infit_statistic")
   source <- draws_source(
     model, rlang::enquo(item_var), rlang::enquo(person_var),
-    ndraws_use, draw_ids
+    ndraws_use, draw_ids, newdata
   )
   for_each_part(source, run_infit, outfit, execution(cores, future))
 }

@@ -38,7 +38,9 @@ data_column <- function(name) {
 
 is_among <- function(name, values) {
   if (is.object(values)) {
-    return(call("%in%", call("as.character", data_column(name)), as_text(values)))
+    return(
+      call("%in%", call("as.character", data_column(name)), as_text(values))
+    )
   }
   call(if (length(values) == 1L) "==" else "%in%", data_column(name), values)
 }
@@ -144,7 +146,10 @@ form_of <- function(draft, resp) {
 }
 
 with_form <- function(draft, resp, form) {
-  if (is.null(resp)) draft$formula <- form else draft$formula$forms[[resp]] <- form
+  if (is.null(resp)) {
+    return(with_fields(draft, formula = form))
+  }
+  draft$formula$forms[[resp]] <- form
   draft
 }
 
@@ -185,7 +190,8 @@ split_terms <- function(expression) {
   if (rlang::is_call(expression, "+", n = 2L)) {
     return(c(split_terms(expression[[2L]]), split_terms(expression[[3L]])))
   }
-  if (rlang::is_call(expression, "-", n = 2L) && identical(expression[[3L]], 1)) {
+  subtracts <- rlang::is_call(expression, "-", n = 2L)
+  if (subtracts && identical(expression[[3L]], 1)) {
     return(c(0, split_terms(expression[[2L]])))
   }
   list(if (identical(expression, quote(-1))) 0 else expression)
@@ -233,7 +239,9 @@ free_sd <- function(draft, place, coef, group) {
   if (!any(fixed)) {
     return(draft)
   }
-  add_prior(draft, place, "normal(0, 2)", class = "sd", coef = coef, group = group)
+  add_prior(
+    draft, place, "normal(0, 2)", class = "sd", coef = coef, group = group
+  )
 }
 
 prior_keys <- function(prior) {
@@ -258,7 +266,9 @@ add_group_term <- function(draft, part, group, place = locate_part(draft, part),
 }
 
 group_expression <- function(group) {
-  Reduce(function(x, y) call(":", x, y), lapply(crossed_variables(group), as.name))
+  Reduce(
+    function(x, y) call(":", x, y), lapply(crossed_variables(group), as.name)
+  )
 }
 
 # Each person gets an effect of these `columns`. With `joined`, those correlate
@@ -277,7 +287,7 @@ add_person_effects <- function(draft, part, columns, joined) {
     terms[[own]][[2L]] <- with_more_effects(terms[[own]][[2L]], effects)
   } else {
     bar <- if (length(columns) == 1L) "|" else "||"
-    group <- if (is.na(own)) group_expression(person) else terms[[own]][[2L]][[3L]]
+    group <- terms[[own]][[2L]][[3L]] %||% group_expression(person)
     if (is.call(group)) group[["id"]] <- NULL
     terms <- c(terms, call("(", call(bar, join_terms(c(0, effects)), group)))
   }
@@ -354,7 +364,9 @@ as_non_linear <- function(draft, place) {
       if (of_persons) "theta" else "easiness"
     } else {
       variables <- intersect(all.vars(term), names(draft$data))
-      if (length(variables) && is_personal(variables)) "covariates" else "easiness"
+      if (length(
+        variables
+      ) && is_personal(variables)) "covariates" else "easiness"
     }
   }, "")
   has_thresholds <- place$dpar == "mu" && "ordinal" %in% form$family$specials
@@ -365,7 +377,9 @@ as_non_linear <- function(draft, place) {
     c(FALSE, FALSE, !has_thresholds)
   )
   formulas <- Filter(length, formulas)
-  draft <- with_right_side(draft, place, join_terms(lapply(names(formulas), as.name)))
+  draft <- with_right_side(
+    draft, place, join_terms(lapply(names(formulas), as.name))
+  )
   form <- form_of(draft, place$resp)
   if (place$dpar == "mu") {
     attributes(form$formula)[c("nl", "loop")] <- TRUE
@@ -400,14 +414,22 @@ move_priors <- function(draft, place, parameters) {
     copy$nlpar[] <- name
     copy
   })
-  with_fields(draft, prior = do.call(rbind, c(list(prior), copies)))
+  draft$prior <- do.call(rbind, c(list(prior), copies))
+  # Some versions of brms take no flat prior in a non-linear model.
+  for (name in parameters) {
+    own <- replace(place, "parameter", name)
+    draft <- add_prior(draft, own, "normal(0, 5)", class = "b")
+  }
+  draft
 }
 
 # The draft's priors that belong to a parameter of its model. This also has brms
 # read the whole model.
 usable_priors <- function(draft) {
   known <- withCallingHandlers(
-    suppressMessages(brms::get_prior(draft$formula, draft$data, data2 = draft$data2)),
+    suppressMessages(
+      brms::get_prior(draft$formula, draft$data, data2 = draft$data2)
+    ),
     error = function(cause) {
       abort_irt(c(
         "brms does not take the model with these terms.",

@@ -133,7 +133,9 @@ weights_by <- function(weights, group) {
 
 # Variables x persons, of the variables that are the same in a person's rows.
 person_weights <- function(model, parameter) {
-  by_person <- weights_by(predictor_weights(model, parameter), model$rows$person)
+  by_person <- weights_by(
+    predictor_weights(model, parameter), model$rows$person
+  )
   Matrix::drop0(by_person$mean * !by_person$varies)
 }
 
@@ -168,18 +170,23 @@ own_dif <- function(model, units, by) {
   columns <- model$data[setdiff(
     names(model$data), c(person_groups(model, units), units$person_var)
   )]
-  columns <- Filter(function(x) describes_items(x, rows$person), columns)
+  columns <- Filter(function(x) {
+    is.null(dim(x)) && describes_items(x, rows$person)
+  }, columns)
   columns <- columns[order(!names(columns) %in% by)]
   personal <- unlist(lapply(person_effects(model, units), `[[`, "variable"))
   dif <- list()
-  for (parameter in if (length(columns) > 0L) names(named_predictors(model$prep))) {
+  for (parameter in if (length(columns) > 0L) names(
+    named_predictors(model$prep)
+  )) {
     weights <- predictor_weights(model, parameter)
     crossed <- weights_by(weights, rows$person)$varies &
       weights_by(weights, rows$item)$varies
     for (variable in setdiff(which(crossed), personal)) {
       weight <- weights[variable, ]
       name <- Find(function(name) {
-        is_fixed_by(weight, joint_codes(rows$item, as_codes(c(columns[[name]]))))
+        own <- as_codes(c(unclass(columns[[name]])))
+        is_fixed_by(weight, combine_codes(list(rows$item, own)))
       }, names(columns))
       items <- rows$items[unique(rows$item[weight != 0])]
       if (!is.null(name)) dif[[name]] <- union(dif[[name]], items)

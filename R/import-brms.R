@@ -195,6 +195,11 @@ stack_thresholds <- function(preps) {
 #' Each row is one response. `item_var` and `person_var` name a variable of the
 #' model's data, or several joined with colons, such as `"id:time"`.
 #'
+#' If the data have no `item` or `id`, the persons are taken to be a group of
+#' the model, and the items the variable that tells each person's rows apart. Of
+#' two crossed groups, `thres(gr = )` or a name such as `subject` or `question`
+#' must show which is which. A message says what was taken.
+#'
 #' brms keeps only the variables of the formula. A model that explains the items
 #' by their properties must keep `item` with `unused`:
 #'
@@ -215,6 +220,16 @@ stack_thresholds <- function(preps) {
 #' responses, with a caution. `person_var = "id:time"` keeps the occasions
 #' apart, and `item_var = "item:time"` shows dependence between an item's
 #' repeats.
+#'
+#' @section Responses that were held out:
+#' With `newdata`, a check is of those responses, which may be by known persons
+#' or by new ones. The items keep their draws. Each person's effects are drawn
+#' again given the new responses, by 60 Metropolis steps, since what is unknown
+#' of them would otherwise pass for dependence. For a new person the proposals
+#' are the effects of the fitted persons.
+#'
+#' That takes a model of one response whose predictors are linear, or arithmetic
+#' on linear ones. New persons must be those of one variable, as in `(1 | id)`.
 #'
 #' @section Wide form:
 #' Each row is one person and each response is an item, from `mvbind()` or from

@@ -47,10 +47,10 @@ describe_causes <- function(causes) {
 describe_modelled <- function(causes) {
   info <- result_info(causes)
   modelled <- info[["drawn"]]$modelled
-  column <- vapply(info[["details"]][causes$cause], function(cause) {
-    cause[["known_as"]]$column %||% NA_character_
-  }, "")
-  by_column <- split(causes$cause[seq_along(column)], column)
+  numbers <- c(integer(), causes[["cause"]])
+  by_column <- split(numbers, vapply(numbers, function(k) {
+    info[["details"]][[k]][["known_as"]]$column %||% NA_character_
+  }, ""))
   by_column <- by_column[lengths(by_column) > 1L]
   c(
     if (length(modelled) > 0L) {
@@ -202,6 +202,7 @@ item_axes <- function(levels) {
 
 causes_caption <- function(causes) {
   mirrored <- result_info(causes)$mirrored
+  is_drawn <- !is.null(result_info(causes)[["drawn"]])
   general <- is.na(causes$items)
   paste(c(
     if (nrow(causes) == 0L && has_all_rows(causes)) "No cause was found.",
@@ -212,7 +213,7 @@ causes_caption <- function(causes) {
         toString(paste0(causes$cause, ". ", causes$kind)[general])
       )
     },
-    if ("reversed" %in% causes$kind && !is.null(result_info(causes)[["drawn"]])) {
+    if (is_drawn && any(scored_wrongly(causes$kind))) {
       "Reversed items are left out."
     },
     if (length(mirrored) > 0L) "All items were first turned to run one way."

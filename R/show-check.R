@@ -36,7 +36,9 @@ check_summary <- function(check, n) {
     verdict = check_verdict(check, findings, check$about),
     cautions = check$about$cautions,
     history = describe_history(check$about[["history"]]),
-    model = c(describe_modelled(check[["causes"]]), traits_sentence(check[["scale"]])),
+    model = c(
+      describe_modelled(check[["causes"]]), traits_sentence(check[["scale"]])
+    ),
     disorder = describe_disorder(check[["scale"]]),
     matched = describe_matched(nrow(findings), nrow(open), check[["causes"]]),
     findings = sprintf("%s (p %s)", shown$finding, format_p(shown$p, "= ")),

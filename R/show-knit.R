@@ -162,7 +162,7 @@ format_column <- function(values, name) {
     ifelse(values, "yes", "no")
   } else if (!is.double(values) || name %in% c("person", "df")) {
     as_text(values)
-  } else if (grepl("^p$|p_adj$|^p_(asympt|shape|slope|level)|^P(Adj)?$", name)) {
+  } else if (grepl("^p$|p_adj$|^p_(asym|shape|slope|level)|^P(Adj)?$", name)) {
     format_p(values)
   } else {
     format_fixed(values, if (has_three_digits) 3L else 2L)

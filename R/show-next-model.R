@@ -42,7 +42,7 @@ describe_suggestion <- function(x) {
       if (any(causes$modelled)) {
         sprintf(
           "If this result is s, then brm(s$formula, s$data, prior = s$prior%s)
-           fits it. Check that fit, and see what changed with compare_checks().",
+           fits it. Check that fit, and compare_checks() says what changed.",
           paste0(sprintf(", %1$s = s$%1$s", passed_on), collapse = "")
         )
       }
@@ -52,12 +52,19 @@ describe_suggestion <- function(x) {
 
 # As in "dependent pair: a, b". Many items are cut short.
 label_causes <- function(causes, most = 4L) {
-  items <- vapply(strsplit(causes$items, ", ", fixed = TRUE), list_labels, "", most)
+  items <- vapply(
+    strsplit(causes$items, ", ", fixed = TRUE), list_labels, "", most
+  )
   known <- function(template, x) ifelse(is.na(x), "", sprintf(template, x))
   paste0(
     tolower(cause_names(causes$kind)),
     known(" by %s", causes[["covariate"]] %||% NA),
-    known(" in %s", c(hurdle = "presence", pcm = "severity")[causes[["part"]] %||% NA_character_]),
+    known(
+      " in %s",
+      c(
+        hurdle = "presence", pcm = "severity"
+      )[causes[["part"]] %||% NA_character_]
+    ),
     known(": %s", replace(items, is.na(causes$items), NA))
   )[seq_len(nrow(causes))]
 }
@@ -103,9 +110,12 @@ result_notes.irtcheck_comparison <- function(x) {
   earlier <- n[1:3][n[1:3] > 0L]
   verbs <- rbind(
     resolved = c("is resolved", "are resolved"),
-    smaller = c("is smaller", "are smaller"), persists = c("persists", "persist")
+    smaller = c("is smaller", "are smaller"),
+    persists = c("persists", "persist")
   )
-  said <- verbs[cbind(match(names(earlier), rownames(verbs)), 1L + (earlier > 1L))]
+  said <- verbs[
+    cbind(match(names(earlier), rownames(verbs)), 1L + (earlier > 1L))
+  ]
   paste(c(
     if (length(earlier) == 0L) {
       "The first check has no cause."
@@ -140,25 +150,36 @@ autoplot.irtcheck_comparison <- function(object, ...) {
   rows <- data.frame(
     cause = factor(labels, rev(labels)),
     status = factor(object$status, cause_statuses),
-    check = factor(rep(c("Before", "After"), each = nrow(object)), c("Before", "After")),
+    check = factor(
+      rep(c("Before", "After"), each = nrow(object)), c("Before", "After")
+    ),
     size = departure(object$kind, c(object$size_before, object$size_after))
   )
   absent <- rows$status == ifelse(rows$check == "Before", "new", "resolved")
   rows$size[absent] <- 0
-  rows$share <- rows$size / stats::ave(rows$size, rows$cause, FUN = function(x) {
-    max(x, 1e-9, na.rm = TRUE)
-  })
+  largest <- pmax(
+    rows$size[rows$check == "Before"], rows$size[rows$check == "After"], 1e-9,
+    na.rm = TRUE
+  )
+  rows$share <- replace(rows$size / largest, is.na(rows$size), 0)
   rows$label <- paste0("  ", ifelse(
-    absent, "not found", format_fixed(c(object$size_before, object$size_after), 2L, "no size")
+    absent, "not found",
+    format_fixed(c(object$size_before, object$size_after), 2L, "no size")
   ))
   dodge <- ggplot2::position_dodge2(0.8, reverse = TRUE)
-  ggplot2::ggplot(rows, ggplot2::aes(.data$share, .data$cause, group = .data$check)) +
+  ggplot2::ggplot(
+    rows, ggplot2::aes(.data$share, .data$cause, group = .data$check)
+  ) +
     ggplot2::geom_col(
-      ggplot2::aes(replace(.data$share, is.na(.data$share), 0), fill = .data$check),
+      ggplot2::aes(
+        fill = .data$check
+      ),
       position = dodge, width = 0.8
     ) +
     ggplot2::geom_text(
-      ggplot2::aes(replace(.data$share, is.na(.data$share), 0), label = .data$label),
+      ggplot2::aes(
+        label = .data$label
+      ),
       position = dodge, hjust = 0, size = 2.8
     ) +
     ggplot2::facet_grid(status ~ ., scales = "free_y", space = "free_y") +
@@ -168,8 +189,8 @@ autoplot.irtcheck_comparison <- function(object, ...) {
     ggplot2::scale_x_continuous(NULL, NULL, limits = c(0, 1.25)) +
     ggplot2::labs(
       title = "Causes of misfit, before and after", y = NULL,
-      caption = "Numbers are sizes, each in its kind's own unit. Bars show how far
-they are from no fault, and compare only within a cause."
+      caption = "Numbers are sizes, each in its kind's own unit. Bars show how
+far they are from no fault, and compare only within a cause."
     ) +
     theme_by_row(nrow(object)) +
     ggplot2::theme(

@@ -73,7 +73,8 @@ marked_figure <- function(values, members, name, axis, caption, alt) {
 # Only a wrong mean shows in the table of items.
 level_figure <- function(check, cause, members) {
   details <- result_info(check$causes)[["details"]][[cause$cause]]
-  items <- (if (is.null(details$part)) check else check$parts[[details$part]])$items
+  items <- check$items
+  if (!is.null(details$part)) items <- check$parts[[details$part]]$items
   off <- rlang::set_names(items$mean - items$mean_rep, items$item)
   if (identical(details$aspect, "mean")) {
     marked_figure(

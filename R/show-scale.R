@@ -102,7 +102,9 @@ traits_sentence <- function(scale, most = 8L) {
   sprintf(
     "The reliability of each of the model's traits, with 95%% intervals: %s%s.",
     paste(utils::head(each, most), collapse = "; "),
-    if (length(each) > most) sprintf("; and %d more", length(each) - most) else ""
+    if (length(each) > most) sprintf(
+      "; and %d more", length(each) - most
+    ) else ""
   )
 }
 

@@ -119,7 +119,7 @@ open_given_parameters <- function(draws, layout, execution) {
     n_thresholds = 1L + sum(n_steps), most_terms = 2 * max(n_steps),
     first_threshold = before[["difficulty"]] + first_step
   ))
-  if (!is.null(terms$guessing)) fields <- with_guessing(fields, terms)
+  if (!is.null(terms$guessing)) fields <- guessing_fields(fields, terms)
   index <- index_vectors(unlist(values, FALSE, FALSE))
   list(
     fixed = fields, bytes_per_draw = 8 * length(index$variables),
@@ -149,7 +149,7 @@ variable_draws <- function(parameters) {
 }
 
 # The probability is then guessing + (1 - guessing) * F(logit).
-with_guessing <- function(fields, terms) {
+guessing_fields <- function(fields, terms) {
   operation <- function(op, first, second = NULL) {
     list(op = op, first = first, second = second)
   }

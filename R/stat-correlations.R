@@ -123,6 +123,8 @@ drawn_covariances <- function(source, execution) {
 implied_slopes <- function(covariance, core = colnames(covariance)) {
   sd <- sqrt(diag(covariance))
   pairs <- list(correlation = covariance / tcrossprod(sd))
-  loadings <- vapply(colnames(covariance), item_loading, 1, covariances = pairs, set = core)
+  loadings <- vapply(
+    colnames(covariance), item_loading, 1, covariances = pairs, set = core
+  )
   loadings / sd / pmax(1 - loadings^2, 0.05)
 }

@@ -22,6 +22,17 @@
 #' The RMSDs and `p_shape` need `method = "conditional"`, or else are `NA`.
 #' For a routed design (see [fit_irt()]) gamma is `NA` too.
 #'
+#' @section The level of an item:
+#' A model that explains the items by their properties, or gives them shared
+#' thresholds, may have an item too easy or too hard. For draws, `p_level` tests
+#' each item's mean, the shares of its categories, and where persons answered it
+#' repeatedly, its mean on each occasion. It allows for the part of a fault that
+#' the model's parameters absorb. If each item has a level of its own, they
+#' absorb nearly all, and there is nothing to find.
+#'
+#' Occasions are those of a variable in the brms model's data, or else the order
+#' of the rows. More than six are joined in their order.
+#'
 #' @param x Responses (see [wide_data]), a [fit_irt()], another package's fit
 #'   (see [other_fits]), a `brmsfit` (see [brms_models]) or an [irt_draws()].
 #' @inheritParams draws_input
@@ -46,6 +57,8 @@
 #'   * `rmsd_corrected`: `rmsd` without the sampling variance of the means of
 #'     the groups, or 0 if that is the larger. It says how far a curve is off,
 #'     once `p_shape` or `p_adj` has shown that it is.
+#'   * For draws: the item's `mean` score from 0, the `mean_rep` that the model
+#'     expects, and `p_level`, which allows for the number of items.
 #'
 #'   With `summary = FALSE` the columns are `item`, `draw` and the four mean
 #'   squares. `plot()` shows each item's infit against its replicated range.

@@ -68,13 +68,15 @@ level_residuals <- function(run) {
     cells <- which(slice.index(counts, 3L) == item)
     expected <- outputs$expected[, cells, drop = FALSE]
     replicated <- (outputs$count_rep[, cells] - expected) %*% contrasts
-    found <- qr(zapsmall(replicated) / sqrt(nrow(expected)), tol = 1e-6)
+    found <- qr(round(replicated, 6L) / sqrt(nrow(expected)), tol = 1e-6)
     kept <- seq_len(found$rank)
     weights <- contrasts[, found$pivot[kept], drop = FALSE]
     aspect <- colnames(weights)
     if (found$rank > 0L) {
       root <- qr.R(found)[kept, kept, drop = FALSE]
-      weights <- weights %*% solve(root * sign(diag(root)))
+      weights <- weights %*% backsolve(
+        root * sign(diag(root)), diag(found$rank)
+      )
     }
     list(
       observed = t(counts[cells] - t(expected)) %*% weights,
@@ -84,7 +86,8 @@ level_residuals <- function(run) {
   })
   bound <- function(name, bind) unname(do.call(bind, lapply(each, `[[`, name)))
   list(
-    observed = bound("observed", cbind), replicated = bound("replicated", cbind),
+    observed = bound("observed", cbind),
+    replicated = bound("replicated", cbind),
     item = bound("item", c), aspect = bound("aspect", c)
   )
 }
@@ -98,7 +101,9 @@ level_scores <- function(residuals, info) {
       residuals$observed, residuals$replicated, info["held_out"], TRUE
     )
   )
-  units <- split(seq_along(residuals$item), residuals[c("item", "aspect")], TRUE)
+  units <- split(
+    seq_along(residuals$item), residuals[c("item", "aspect")], TRUE
+  )
   scores <- vapply(units, function(own) {
     normal_score(whiten(values[, own, drop = FALSE]))
   }, numeric(nrow(values)))
@@ -115,8 +120,23 @@ level_counts <- function(run) {
   )
 }
 
+# By item, the variance of a residual, which is how far a logit moves it: in the
+# sum of all, and in what its occasions differ by.
+residual_variances <- function(run) {
+  counts <- run$specs$levels$counts
+  outputs <- run$outputs$levels
+  n <- pmax(colSums(counts), 1)
+  sums <- rowsum(
+    t(outputs$count_rep - outputs$expected) * c(slice.index(counts, 1L) - 1L),
+    rep(seq_along(n), each = nrow(counts))
+  )
+  all <- rowMeans(rowsum(sums, c(col(n)))^2) / colSums(n)
+  between <- colSums(rowMeans(sums^2) / n) - all
+  pmax(cbind(all, between / max(nrow(n) - 1L, 1L)), 1e-4)
+}
+
 # The mean score in each of the `margins` of such counts.
-mean_scores <- function(counts, margins) {
+mean_of_counts <- function(counts, margins) {
   sums <- function(x) apply(x, margins, sum)
   means <- sums(counts * (slice.index(counts, 1L) - 1L)) / sums(counts)
   replace(means, is.nan(means), NA)
@@ -127,7 +147,7 @@ level_columns <- function(source, run) {
   if (is.null(run$outputs$levels)) {
     return(NULL)
   }
-  means <- lapply(level_counts(run), mean_scores, 3L)
+  means <- lapply(level_counts(run), mean_of_counts, 3L)
   p <- rep(NA_real_, length(source$rows$items))
   residuals <- if (length(source$ids) > 1L) level_residuals(run)
   if (length(residuals$item) > 0L) {

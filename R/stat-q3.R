@@ -234,7 +234,9 @@ q3_result <- function(source, run, summary = TRUE) {
   labels <- list(item_1 = items[pairs$first], item_2 = items[pairs$second])
   if (!summary) {
     table <- q3_by_draw(labels, draws, pairs$shared, source$ids)
-    return(new_result(table, "irtcheck_q3_draws", !!!info, chain = source$chain))
+    return(
+      new_result(table, "irtcheck_q3_draws", !!!info, chain = source$chain)
+    )
   }
   figures$n <- shared$n_persons
   table <- q3_by_pair(labels, figures[pairs$shared, ], source$bootstrap)

@@ -264,8 +264,8 @@ reading_notes <- function(reading) {
     if (!reading$exact) {
       sprintf(
         "The draws are not of this model, so its parameters and abilities, and
-         the figures that rest on them, are approximate: it is the nearest with one ability,
-         and misses their logits by %s (root mean square).",
+         the figures that rest on them, are approximate: it is the nearest with
+         one ability, and misses their logits by %s (root mean square).",
         format(signif(reading$error, 2L))
       )
     },

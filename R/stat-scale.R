@@ -36,6 +36,11 @@
 #' `marginal` then describe the draws of ability. In large data they come from
 #' an evenly spaced sample of at least 1,000 persons, as a note says.
 #'
+#' Where a brms model gives persons several effects, `$traits` has the
+#' reliability of each: the correlation of two of its draws over the persons.
+#' The general trait comes first, and `marginal` is then its figure. It is all
+#' that is the same for a person's items, so it includes their covariates.
+#'
 #' @section Ratings:
 #' `$items` has a row for each level of each `facet`, and `$categories` holds
 #' the steps, with `item` naming the level of the `step_facet` or `"All"`.
@@ -70,6 +75,8 @@
 #'     plus the mean posterior variance, for a normal ability. `alpha` is
 #'     Cronbach's, from pairwise covariances; it is `NA` if some items were
 #'     never answered together.
+#'   * `traits`, only for a brms model with several: each `trait`, its
+#'     `reliability`, and the 95% interval from `lower` to `upper`.
 #'   * `targeting`, one row: the `person_mean` and `person_sd` of all WL
 #'     estimates, the `item_mean` of the locations, and the shares of persons at
 #'     the `floor` and the `ceiling` of the items that they answered.

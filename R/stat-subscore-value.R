@@ -48,11 +48,11 @@ subscore_value.default <- function(x, partition, id = NULL, max_score = NULL,
 #' @rdname subscore_value
 #' @export
 subscore_value.brmsfit <- function(x, partition, item_var = item,
-                                   person_var = id, ...) {
+                                   person_var = id, newdata = NULL, ...) {
   check_no_dots(...)
-  rows <- draws_source(
-    x, rlang::enquo(item_var), rlang::enquo(person_var), NULL, NULL
-  )$rows
+  rows <- keeping_random_state(draws_source(
+    x, rlang::enquo(item_var), rlang::enquo(person_var), NULL, NULL, newdata
+  ))$rows
   scores <- rows_to_wide(rows) %||%
     abort_irt(
       "Subscores need at most one response by each person to each item."

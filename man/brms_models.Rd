@@ -13,6 +13,11 @@ as are case weights, several trials in a row, censoring and truncation.
 Each row is one response. \code{item_var} and \code{person_var} name a variable of the
 model's data, or several joined with colons, such as \code{"id:time"}.
 
+If the data have no \code{item} or \code{id}, the persons are taken to be a group of
+the model, and the items the variable that tells each person's rows apart. Of
+two crossed groups, \code{thres(gr = )} or a name such as \code{subject} or \code{question}
+must show which is which. A message says what was taken.
+
 brms keeps only the variables of the formula. A model that explains the items
 by their properties must keep \code{item} with \code{unused}:
 
@@ -36,6 +41,18 @@ Where a person answered an item on several occasions, the checks pool the
 responses, with a caution. \code{person_var = "id:time"} keeps the occasions
 apart, and \code{item_var = "item:time"} shows dependence between an item's
 repeats.
+}
+
+\section{Responses that were held out}{
+
+With \code{newdata}, a check is of those responses, which may be by known persons
+or by new ones. The items keep their draws. Each person's effects are drawn
+again given the new responses, by 60 Metropolis steps, since what is unknown
+of them would otherwise pass for dependence. For a new person the proposals
+are the effects of the fitted persons.
+
+That takes a model of one response whose predictors are linear, or arithmetic
+on linear ones. New persons must be those of one variable, as in \code{(1 | id)}.
 }
 
 \section{Wide form}{

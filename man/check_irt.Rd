@@ -155,8 +155,8 @@ hurdle model's \code{part} (or \code{NA}), the \code{unit} at fault, the \code{e
 adjusted \code{p}, the \code{finding} in words, and the number of a \code{cause} that
 concerns the same items and can give such a finding, or \code{NA}. The effect
 is Q3 or infit less its replicates' mean, likewise the first eigenvalue,
-the RMSD, the DIF in logits, the largest residual of the subscores, or
-the number of persons.
+the RMSD, the mean score less its expectation, the DIF in logits, the
+largest residual of the subscores, or the number of persons.
 \item \code{about}: what was checked (\code{input}), any \code{cautions}, why checks were
 \code{untested}, the \code{seed}, the \code{versions} of the software, and the \code{history}
 of a revised scale.
@@ -207,8 +207,8 @@ which is COSMIN's limit for taking a bifactor scale as one-dimensional
 or if over 10\% of the persons change sides of the \code{cut}. The last two are
 this package's own conventions.
 
-For draws these come from the nearest model that \code{\link[=fit_irt]{fit_irt()}} has. They are
-left out if the draws may allow for a cause that this model has.
+For draws these come from the nearest model that \code{\link[=fit_irt]{fit_irt()}} has; see
+\code{\link[=find_causes]{find_causes()}}. For a brms fit, \code{\link[=suggest_model]{suggest_model()}} writes the next model.
 }
 
 \section{False alarms}{

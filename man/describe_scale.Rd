@@ -94,6 +94,8 @@ negative. \code{marginal} is the variance of the posterior means over that
 plus the mean posterior variance, for a normal ability. \code{alpha} is
 Cronbach's, from pairwise covariances; it is \code{NA} if some items were
 never answered together.
+\item \code{traits}, only for a brms model with several: each \code{trait}, its
+\code{reliability}, and the 95\% interval from \code{lower} to \code{upper}.
 \item \code{targeting}, one row: the \code{person_mean} and \code{person_sd} of all WL
 estimates, the \code{item_mean} of the locations, and the shares of persons at
 the \code{floor} and the \code{ceiling} of the items that they answered.
@@ -151,6 +153,11 @@ Estimates are posterior means and \code{se} posterior SDs. Columns ending in
 \code{lower} and \code{upper} hold 95\% intervals. \code{person_mean}, \code{person_sd} and
 \code{marginal} then describe the draws of ability. In large data they come from
 an evenly spaced sample of at least 1,000 persons, as a note says.
+
+Where a brms model gives persons several effects, \verb{$traits} has the
+reliability of each: the correlation of two of its draws over the persons.
+The general trait comes first, and \code{marginal} is then its figure. It is all
+that is the same for a person's items, so it includes their covariates.
 }
 
 \section{Ratings}{

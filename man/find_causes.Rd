@@ -66,7 +66,8 @@ of the data, if they have any.}
 \item{alpha}{Number from 0 to 1: the share of data sets that fit, yet may get
 a cause.}
 
-\item{iterations}{Whole number: the most replicates of the bootstrap.}
+\item{iterations}{Whole number: the most replicates of the bootstrap. Draws
+need none.}
 
 \item{...}{Must be empty.}
 
@@ -123,6 +124,7 @@ scores, and gives the least that it calls for.
    \code{dimension} \tab a testlet or further dimension \tab correlation with the rest \cr
    \code{dif} \tab works differently by a covariate \tab logits, as in \code{\link[=dif_test]{dif_test()}} \cr
    \code{persons} \tab a group answers at random \tab its share \cr
+   \code{difficulty} \tab the model of draws has a level wrong \tab logits \cr
    \code{steps} \tab a rating scale's steps differ \tab their SD in logits \cr
 }
 
@@ -158,10 +160,33 @@ whether a cause makes sense before you act on it.
 
 \section{Draws}{
 
-Draws cannot be refitted. The search then uses the nearest model that
-\code{\link[=fit_irt]{fit_irt()}} has, on the same responses, and reports a cause only if the draws
-show its symptoms too. So a testlet or a dimension that the model allows for
-is no cause. Data with several rows for one person and item are not searched.
+The causes of posterior draws are those of your own model: what it allows for
+is no cause, and sizes are what it leaves. A pair's size is its \code{q3_diff}.
+Where the model has several traits, a set's size is its correlation with the
+rest over the one that the model expects. \code{\link[=suggest_model]{suggest_model()}} writes the brms
+model that has the causes as terms.
+\itemize{
+\item \strong{Sets and pairs} are found by regressing the pairs' excess Q3 on them. If
+a column of the model's data describes the items, or a word recurs in their
+names, those sets are tried too, and are named. Only they may overlap. brms
+keeps such a column if you write \code{bf(..., unused = ~topic)}.
+\item \strong{\code{difficulty}} is for models that explain the items' levels by their
+properties. An item's mean may be wrong (a positive size is harder than the
+model has it), or the shares of its categories, or its change over repeated
+occasions. Four or more such items are one cause, whose size is their root
+mean square.
+\item \strong{Slopes} are judged by each item's gamma with the rest, so not in a
+routed design. Another \code{family} is not tried.
+\item \strong{A hurdle model} is read in its two parts.
+\item Beside a reversed item or careless persons the rest is judged without them,
+and levels not at all. So check again once those are mended.
+}
+
+Draws cannot be refitted, so the consequences come from the nearest model of
+\code{\link[=fit_irt]{fit_irt()}} that has your sets of items, your DIF and the causes. A note says
+what that model lacks. A cause that overlaps another may have no figures.
+None are given for repeated responses, for a model in wide form, or for
+\code{epred} that one trait does not reproduce.
 }
 
 \examples{

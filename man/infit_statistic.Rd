@@ -14,7 +14,8 @@ infit_statistic(
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
-  seed = NULL
+  seed = NULL,
+  newdata = NULL
 )
 
 infit_post(infit_draws, ci = 0.84)
@@ -41,6 +42,9 @@ result whatever the cores or workers.}
 
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 
 \item{infit_draws}{A result of \code{infit_statistic()}, or of \code{\link[=item_fit]{item_fit()}} with
 \code{summary = FALSE}, also after its rows were filtered.}

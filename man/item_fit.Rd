@@ -119,6 +119,8 @@ of items.
 \item \code{rmsd_corrected}: \code{rmsd} without the sampling variance of the means of
 the groups, or 0 if that is the larger. It says how far a curve is off,
 once \code{p_shape} or \code{p_adj} has shown that it is.
+\item For draws: the item's \code{mean} score from 0, the \code{mean_rep} that the model
+expects, and \code{p_level}, which allows for the number of items.
 }
 
 With \code{summary = FALSE} the columns are \code{item}, \code{draw} and the four mean
@@ -148,6 +150,19 @@ apart from degrees 0 and 1, which are the item's difficulty and slope.
 
 The RMSDs and \code{p_shape} need \code{method = "conditional"}, or else are \code{NA}.
 For a routed design (see \code{\link[=fit_irt]{fit_irt()}}) gamma is \code{NA} too.
+}
+
+\section{The level of an item}{
+
+A model that explains the items by their properties, or gives them shared
+thresholds, may have an item too easy or too hard. For draws, \code{p_level} tests
+each item's mean, the shares of its categories, and where persons answered it
+repeatedly, its mean on each occasion. It allows for the part of a fault that
+the model's parameters absorb. If each item has a level of its own, they
+absorb nearly all, and there is nothing to find.
+
+Occasions are those of a variable in the brms model's data, or else the order
+of the rows. More than six are joined in their order.
 }
 
 \examples{

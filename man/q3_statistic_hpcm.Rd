@@ -15,7 +15,8 @@ q3_statistic_hpcm(
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
-  seed = NULL
+  seed = NULL,
+  newdata = NULL
 )
 
 infit_statistic_hpcm(
@@ -27,7 +28,8 @@ infit_statistic_hpcm(
   draw_ids = NULL,
   cores = getOption("mc.cores", 1),
   future = FALSE,
-  seed = NULL
+  seed = NULL,
+  newdata = NULL
 )
 }
 \arguments{
@@ -67,6 +69,9 @@ result whatever the cores or workers.}
 
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 
 \item{outfit}{\code{TRUE} to add the columns \code{outfit} and \code{outfit_rep}.}
 }

@@ -8,7 +8,8 @@ repair_model(x, model = NULL, by = NULL, ...)
 }
 \arguments{
 \item{x}{Responses (see \link{wide_data}), a \code{\link[=fit_irt]{fit_irt()}}, one of the \link{other_fits},
-or a result of \code{\link[=check_irt]{check_irt()}}. A fit keeps its own terms.}
+or a result of \code{\link[=check_irt]{check_irt()}}. A fit keeps its own terms. Draws get the
+nearest model that can be refitted; see \code{\link[=find_causes]{find_causes()}}.}
 
 \item{model}{\code{NULL} to choose the family, or a string as in \code{\link[=fit_irt]{fit_irt()}} to
 stay within it. \code{"rasch"} gives a Rasch or partial credit model with

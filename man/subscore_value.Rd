@@ -11,9 +11,23 @@ subscore_value(x, partition, ...)
 
 \method{subscore_value}{default}(x, partition, id = NULL, max_score = NULL, ...)
 
-\method{subscore_value}{brmsfit}(x, partition, item_var = item, person_var = id, ...)
+\method{subscore_value}{brmsfit}(
+  x,
+  partition,
+  item_var = item,
+  person_var = id,
+  newdata = NULL,
+  ...
+)
 
-\method{subscore_value}{irt_draws}(x, partition, item_var = item, person_var = id, ...)
+\method{subscore_value}{irt_draws}(
+  x,
+  partition,
+  item_var = item,
+  person_var = id,
+  newdata = NULL,
+  ...
+)
 }
 \arguments{
 \item{x}{Responses (see \link{wide_data}), a \code{\link[=fit_irt]{fit_irt()}}, one of the \link{other_fits},
@@ -37,6 +51,9 @@ whole number, or one for each item.}
 items and the persons, each as a bare name or a string. Without \code{item} and
 \code{id} they are inferred where the formula leaves no doubt (see
 \link{brms_models}). \code{\link[=irt_draws]{irt_draws()}} has its own.}
+
+\item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
+to check in place of those that it was fitted to (see \link{brms_models}).}
 }
 \value{
 A tibble of class \code{irtcheck_subscore_value} with a row per

@@ -13,7 +13,8 @@ suggest_model(fit, causes = find_causes(fit))
 some rows of the causes to get only their terms.}
 }
 \value{
-A list of class \code{irtcheck_suggestion}, whose \code{print()} shows the code.
+A list of class \code{irtcheck_suggestion}, whose \code{print()} shows the
+code.
 \itemize{
 \item \code{formula}, \code{data}, \code{prior}: so that
 \code{brm(s$formula, s$data, prior = s$prior)} fits the model.
@@ -46,10 +47,11 @@ A set's effect may correlate with the persons' other effects, which also
 suits a second dimension. If the sets leave fewer than three items to define
 the general trait, their effects are independent, as in a bifactor model.
 
-Slopes go into \code{disc} where the family has that. Otherwise the formula becomes
-non-linear, as in \code{exp(logslope) * theta + easiness}, and your terms and
-priors move to those parameters. New coefficients get a weakly informative
-normal prior, and new SDs the prior that yours have, unless that is a constant.
+Slopes go into \code{disc} where the family has that. Otherwise the formula
+becomes non-linear, as in \code{exp(logslope) * theta + easiness}, and your terms
+and priors move to those parameters. New coefficients get a weakly
+informative normal prior, and new SDs the prior that yours have, unless that
+is a constant.
 
 In a hurdle model a term goes into the part in which its cause was found. An
 odd curve, DIF in a slope and careless persons have no term, and the result

@@ -46,7 +46,8 @@ explained_items <- function(fault, waves, seed) {
   wave <- rep(seq_len(waves), each = n)
   properties <- cbind(sample(n) %% 2L, stats::rnorm(n), sample(n) %% 3L == 0L)
   x <- cbind(
-    properties[rep(item, each = top), ], diag(top)[rep(seq_len(top), length(item)), ]
+    properties[rep(item, each = top), ],
+    diag(top)[rep(seq_len(top), length(item)), ]
   )
   steps <- seq(-1, 1, length.out = top) * (top > 1L)
   thresholds <- matrix(x %*% c(0.6, 0.5, -0.7, steps - 0.1), top)
@@ -86,7 +87,9 @@ parts <- list(
 )
 
 arguments <- commandArgs(trailingOnly = TRUE)
-seeds <- as.integer(c(arguments[-(1:2)], 1L)[1L]) + seq_len(as.integer(arguments[2L]))
+seeds <- as.integer(
+  c(arguments[-(1:2)], 1L)[1L]
+) + seq_len(as.integer(arguments[2L]))
 for (name in names(parts[[arguments[1L]]])) {
   scores <- parallel::mclapply(seeds, function(seed) {
     set.seed(seed + 1000L * match(name, names(parts[[arguments[1L]]])))

@@ -75,3 +75,23 @@ test_that("an explanatory model needs its items among the unused variables", {
   expect_q3_matches(fit, "parameters")
   expect_q3_matches(fit, "parameters", method = "conditional")
 })
+
+test_that("items and persons are inferred where the formula leaves no doubt", {
+  data <- long_data()
+  data <- transform(
+    data, who = id, what = item, subject = id, z = y > 1, sex = id %% 2
+  )
+  inferred <- function(formula, family = brms::bernoulli(), ...) {
+    fit <- fake_fit(formula, data, family)
+    expect_message(items <- item_fit(fit, ...), "from the model's formula")
+    expect_identical(items$item, paste0("I", 1:4))
+  }
+  inferred(z ~ what + sex + x + (1 | who))
+  inferred(y | thres(gr = what) ~ (1 | who) + (1 | what), brms::acat())
+  inferred(z ~ (1 | what) + (1 | subject))
+  inferred(z ~ (1 | what) + (1 | who), person_var = who)
+  crossed <- fake_fit(z ~ (1 | what) + (1 | who), data, brms::bernoulli())
+  expect_error(item_fit(crossed), "`item_var` is \"item\", which is not")
+  named <- fake_fit(z ~ what + (1 | who), data, brms::bernoulli())
+  expect_error(item_fit(named, item_var = item), "is not in the model's data")
+})

@@ -15,7 +15,8 @@ test_that("infit and outfit match the oracle by both methods", {
   }
   expect_named(items, c(
     "item", "n", "infit", "infit_rep", "outfit", "outfit_rep", "ppp", "p_adj",
-    "gamma", "gamma_rep", "rmsd", "p_shape", "rmsd_corrected"
+    "gamma", "gamma_rep", "rmsd", "p_shape", "rmsd_corrected", "mean",
+    "mean_rep", "p_level"
   ))
 })
 
