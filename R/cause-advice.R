@@ -113,7 +113,7 @@ drawn_remedy <- function(words, grounds, about, weighed) {
     } else if (grounds[["apart"]]) {
       "Score them as a scale of their own."
     } else if (identical(use, "total") && !any(grounds)) {
-      "The scores do not need that."
+      "The scores can be used without that."
     },
     words[["review"]]
   )

@@ -5,8 +5,8 @@
 #'
 #' Two causes are the same if they are of one kind, for one covariate, and share
 #' more than half of their items. So a set that gained or lost an item persists.
-#' A pair that became part of a set, or the reverse, persists too, but has no
-#' size to compare.
+#' A pair that became part of a set persists too, as does a set of three that
+#' became a pair, but they have no size to compare.
 #'
 #' "Resolved" means that the second check no longer finds the cause. A new cause
 #' was mostly there before, behind a larger one. Whether the second model also
@@ -73,16 +73,19 @@ comparable_causes <- function(x, arg) {
   if (identical(info$status, "untested")) {
     abort_irt(c("{.arg {arg}} has no causes to compare.", i = "{info$notes}"))
   }
-  part <- vapply(causes$cause, function(k) {
-    info[["details"]][[k]]$part %||% NA_character_
+  details <- lapply(causes$cause, function(k) info[["details"]][[k]])
+  part <- vapply(details, function(x) x[["part"]] %||% NA_character_, "")
+  known_as <- vapply(details, function(x) {
+    paste(unlist(x[["known_as"]]), collapse = " ")
   }, "")
   table <- tibble::tibble(
     kind = causes$kind, items = causes$items, covariate = causes$covariate,
     size = causes$size, members = cause_items(causes), part = part
   )
   structure(table, about = list(
-    items = info[["items"]], use = info[["use"]], notes = info[["notes"]],
-    searched_by = info[["searched_by"]]
+    items = info[["items"]], notes = info[["notes"]],
+    searched_by = info[["searched_by"]],
+    known_as = rlang::set_names(known_as, causes$items)[nzchar(known_as)]
   ))
 }
 
@@ -108,19 +111,24 @@ check_same_search <- function(before, after) {
 # For each cause `before`, the row of the one `after` that is most like it.
 match_causes <- function(before, after) {
   is_shared <- function(kinds) of_kinds(kinds, function(x) x$adds_up, NA)
-  vapply(seq_len(nrow(before)), function(k) {
+  likeness <- lapply(seq_len(nrow(before)), function(k) {
     own <- before$members[[k]]
     common <- vapply(after$members, function(x) sum(own %in% x), 1)
     sizes <- lengths(after$members)
-    overlap <- (common + 1e-6) / (pmax(sizes, length(own)) + 1e-6)
+    overlap <- ifelse(
+      sizes + length(own) == 0L, 1, common / pmax(sizes, length(own))
+    )
     nested <- common == pmin(sizes, length(own)) & common > 0
     same_kind <- after$kind == before$kind[k]
+    # A pair that is left of a larger set is another cause.
+    regrouped <- nested & length(own) <= 3L & is_shared(after$kind) &
+      is_shared(before$kind[k])
     alike <- after$covariate %in% before$covariate[k] &
       (after$part %in% c(before$part[k], NA) | is.na(before$part[k])) &
-      (same_kind & (overlap > 0.5 + 1e-3 | nested) |
-        nested & is_shared(after$kind) & is_shared(before$kind[k]))
-    c(which(alike)[order(-(overlap + same_kind)[alike])], NA_integer_)[1L]
-  }, 1L)
+      (same_kind & (overlap > 0.5 | nested) | regrouped)
+    replace(overlap + same_kind, !alike, NA)
+  })
+  vapply(likeness, function(x) c(which.max(x), NA_integer_)[1L], 1L)
 }
 
 # How far a size lies from the one that means no fault.

@@ -146,7 +146,7 @@ weigh_with_nearest <- function(found, nearest) {
 nearest_note <- function(nearest) {
   c(
     sentence(
-      "The causes are those of the draws. These cannot be refitted, so what is",
+      "Causes are read from the draws. As those cannot be refitted, what is",
       "said of the scores comes from", name_model(nearest$search$fit)
     ),
     if (length(nearest$lacks) > 0L) {

@@ -50,22 +50,24 @@ describe_suggestion <- function(x) {
   )
 }
 
-# As in "dependent pair: a, b". Many items are cut short.
+# As in "dependent: a, b". Many items are cut short, or go by what they are
+# known as.
 label_causes <- function(causes, most = 4L) {
-  items <- vapply(
-    strsplit(causes$items, ", ", fixed = TRUE), list_labels, "", most
+  info <- result_info(causes)
+  members <- strsplit(causes$items, ", ", fixed = TRUE)
+  items <- vapply(members, list_labels, "", most)
+  known_as <- c(
+    info$before$known_as, info$after$known_as, character()
+  )[causes$items]
+  named <- sprintf("%s (%s)", known_as, count_of(lengths(members), "item"))
+  items <- replace(
+    ifelse(is.na(known_as), items, named), is.na(causes$items), NA
   )
+  part <- c(hurdle = "presence", pcm = "severity")[causes[["part"]] %||% ""]
   known <- function(template, x) ifelse(is.na(x), "", sprintf(template, x))
   paste0(
-    tolower(cause_names(causes$kind)),
-    known(" by %s", causes[["covariate"]] %||% NA),
-    known(
-      " in %s",
-      c(
-        hurdle = "presence", pcm = "severity"
-      )[causes[["part"]] %||% NA_character_]
-    ),
-    known(": %s", replace(items, is.na(causes$items), NA))
+    causes$kind, known(" by %s", causes[["covariate"]] %||% NA),
+    known(" in %s", part), known(": %s", items)
   )[seq_len(nrow(causes))]
 }
 

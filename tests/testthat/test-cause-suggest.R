@@ -157,7 +157,7 @@ test_that("ordinal models get disc, thresholds and mirrored scores", {
     as.integer(s$data$y), ifelse(ordinal$item == "I3", 4L - codes, codes)
   )
   expect_identical(s$causes$modelled, s$causes$kind != "shape")
-  expect_match(printed(s), "\\(odd curve: I4\\) is left out, as no term")
+  expect_match(printed(s), "\\(shape: I4\\) is left out, as no term")
   mirrored <- suggested(rasch_fit(binary), cause("reversed", "I3"))$data$y
   expect_equal(mirrored, ifelse(binary$item == "I3", 1 - binary$y, binary$y))
 })
