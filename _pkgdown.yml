@@ -29,7 +29,12 @@ reference:
   - RMdimMartinLofResiduals
   - RMdimMartinLof
 - title: Who answered oddly?
-  contents: [person_fit, plot_person_responses, lz, summary.irtcheck_lz]
+  contents:
+  - screen_persons
+  - person_fit
+  - plot_person_responses
+  - lz
+  - summary.irtcheck_lz
 - title: Which items misfit?
   contents:
   - item_fit

@@ -141,6 +141,10 @@ cpp_impute_from_model <- function(recipients, items, theta, seed) {
     .Call(`_irtcheck_cpp_impute_from_model`, recipients, items, theta, seed)
 }
 
+cpp_least_weights <- function(scores, weights) {
+    .Call(`_irtcheck_cpp_least_weights`, scores, weights)
+}
+
 cpp_fit_terms <- function(core, scores, options) {
     .Call(`_irtcheck_cpp_fit_terms`, core, scores, options)
 }

@@ -78,7 +78,9 @@
 #'   * `impact`: as from [score_impact()].
 #'   * `causes`: as from [find_causes()].
 #'   * `q3`, `items`, `persons`, `pca`: the results of the functions above.
-#'     `items` gains the number of the `cause` that concerns each item, or `NA`.
+#'     With a cause about persons, `persons` gains each one's likeliest
+#'     `pattern`. `items` gains the number of the `cause` that concerns each
+#'     item, or `NA`.
 #'   * `curves`: as from [item_curves()], unless the design is routed.
 #'   * `scale`: as from [describe_scale()], where the model has one scale.
 #'   * `dif`: only with covariates.

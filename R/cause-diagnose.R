@@ -274,6 +274,11 @@ tabulate_causes <- function(causes) {
   table
 }
 
+suspects_by_kind <- function(causes) {
+  kinds <- vapply(causes, `[[`, "", "kind")
+  Filter(length, rlang::set_names(lapply(causes, `[[`, "suspects"), kinds))
+}
+
 # What plots, revisions and the next model need of the search. The causes are in
 # this `order`.
 search_info <- function(found, order) {
@@ -284,7 +289,7 @@ search_info <- function(found, order) {
     items = labels, core = intersect(labels, found$core), status = found$status,
     notes = found$notes, method_note = found$method_note, pairs = found$pairs,
     subscales = found$subscales, n_rows_searched = nrow(search$all$scores),
-    suspects = of_causes("suspects"), family = of_causes("family"),
+    suspects = suspects_by_kind(found$causes), family = of_causes("family"),
     aside = items_to_drop(found$causes), n_persons = found$n_persons,
     searched_by = c(character(), found$searched_by)
   )

@@ -33,7 +33,7 @@ sets_beside <- function(sets, others) {
 
 # The `search` on the nearest model, and its `trial` that holds the `causes`, or
 # NULL if there is none. `lacks` words the user's terms that it has no room for.
-# An `earlier` such state says who is careless.
+# An `earlier` such state has the classes of respondents.
 nearest_search <- function(posterior, causes, earlier = NULL) {
   responses <- draws_responses(posterior$source)
   if (is.null(responses)) {
@@ -50,7 +50,7 @@ nearest_search <- function(posterior, causes, earlier = NULL) {
     search <- with_responses(
       search, cause_p_values(reversed), earlier$search$kept %||% TRUE
     )
-    search$careless <- earlier$search$careless
+    search$respondents <- earlier$search$respondents
     search$progress <- posterior$progress
     list(
       search = search, trial = trial_of_causes(causes, sets, search),

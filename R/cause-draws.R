@@ -54,14 +54,16 @@ explain_draws <- function(posterior) {
   reversed <- reversed_in_draws(posterior)
   rest <- causes_of_rest(posterior, reversed)
   nearest <- nearest_search(posterior, c(reversed, rest$causes))
-  careless <- if (!is.null(nearest)) careless_in_draws(nearest, posterior)
+  careless <- if (!is.null(nearest)) respondents_in_draws(nearest, posterior)
   if (!is.null(careless)) {
     attentive <- replace(
       rep(TRUE, length(source$rows$persons)), careless$search$rows,
       careless$search$kept
     )
+    regular <- narrow_source(source, source$rows$items, attentive)
+    reversed <- reversed_in_draws(replace(posterior, "source", list(regular)))
     rest <- causes_of_rest(posterior, reversed, attentive)
-    rest$causes <- c(careless_cause(careless), rest$causes)
+    rest$causes <- c(class_causes(careless$search), rest$causes)
     nearest <- nearest_search(posterior, c(reversed, rest$causes), careless)
   }
   causes <- c(reversed, rest$causes)

@@ -16,6 +16,9 @@
 #' | `dimension` | a testlet or further dimension | correlation with the rest |
 #' | `dif` | works differently by a covariate | logits, as in [dif_test()] |
 #' | `persons` | a group answers at random | its share |
+#' | `straight` | a group gives one answer throughout | its share |
+#' | `speeded` | a group runs out of time, and guesses or scores 0 | its share |
+#' | `style` | a group shuns categories, or agrees with everything | its share |
 #' | `difficulty` | the model of draws has a level wrong | logits |
 #' | `steps` | a rating scale's steps differ | their SD in logits |
 #'
@@ -32,7 +35,7 @@
 #' @section Method:
 #' A bootstrap first decides whether there is any misfit, so data that fit give
 #' a cause in about `alpha` of data sets at most. Nothing after that depends on
-#' the seed, or on the order of the columns.
+#' the seed, or but for `speeded` on the order of the columns.
 #'
 #' Each item then gets its own slope. The residuals propose sets, pairs and DIF;
 #' the best is kept if it gains more than the best of so many would by chance in
@@ -44,6 +47,25 @@
 #'
 #' The search finds what the responses show, and cannot read the items: see
 #' whether a cause makes sense before you act on it.
+#'
+#' @section Persons:
+#' A group of persons can look like a fault of the items. So where one shows,
+#' the search is made again without it, and it is a cause only if that explains
+#' the data better than terms for the items do. Abilities may have any
+#' distribution in that comparison, and regular persons may differ in
+#' consistency.
+#'
+#' * Where all items run one way, the lowest or highest answer throughout is
+#'   just a floor or a ceiling, so `straight` counts only the other answers.
+#' * `speeded` takes the columns to be in the order given, and needs eight
+#'   items.
+#' * Agreement shows only if two or more items run each way. So pass them as
+#'   they were answered, or reverse them with [irt_data()], which keeps the
+#'   direction.
+#' * A group that uses only the ends and the middle is named from a tenth of the
+#'   persons on, since every real sample has a few. Other groups need 1%.
+#'
+#' [screen_persons()] shows who they are.
 #'
 #' @section Draws:
 #' The causes of posterior draws are those of your own model: what it allows for
@@ -64,8 +86,8 @@
 #' * **Slopes** are judged by each item's gamma with the rest, so not in a
 #'   routed design. Another `family` is not tried.
 #' * **A hurdle model** is read in its two parts.
-#' * Beside a reversed item or careless persons the rest is judged without them,
-#'   and levels not at all. So check again once those are mended.
+#' * Beside a reversed item or a group of persons the rest is judged without
+#'   them, and levels not at all. So check again once those are mended.
 #'
 #' Draws cannot be refitted, so the consequences come from the nearest model of
 #' [fit_irt()] that has your sets of items, your DIF and the causes. A note says

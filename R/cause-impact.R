@@ -84,9 +84,10 @@ score_impact <- function(x, cut = NULL, by = NULL, ...) {
 measure_impact <- function(found, plain, repair) {
   search <- found$search
   as_normal <- plain$irt_model$population$shape == "normal"
+  respondents <- found_respondents(search)
   of_fit <- function(fit) {
     responses <- keep_persons(fit$responses, search$rows)
-    trait_scores(fit$irt_model, responses, as_normal)
+    trait_scores(fit$irt_model, responses, as_normal, fit[["respondents"]])
   }
   scores <- list(plain = of_fit(plain))
   claimed <- claimed_reliability(search$fit)
@@ -98,22 +99,24 @@ measure_impact <- function(found, plain, repair) {
   } else {
     responses <- searched_responses(search)
     scores$repaired <- of_fit(repair)
-    scores$truth <- trait_scores(found$trial$irt_model, responses, as_normal)
+    scores$truth <- trait_scores(
+      found$trial$irt_model, responses, as_normal, respondents
+    )
     scores$ignoring <- lapply(found$causes, function(cause) {
       if (is.null(cause$ignored)) {
         return(rapply(scores$truth, function(x) NA * x, how = "list"))
       }
-      trait_scores(cause$ignored, responses, as_normal)
+      others <- if (!is.null(respondents)) {
+        without_classes(respondents, cause[["class"]])
+      }
+      trait_scores(cause$ignored, responses, as_normal, others)
     })
   }
-  careless <- search[["careless"]]$probability
   total <- filled_totals(plain, search$rows, scores$plain$own$theta)
   impact_table(
-    scores, claimed, found$causes, groups, careless,
+    scores, claimed, found$causes, groups,
     rows = search$rows, total = total,
-    sum_reliability = true_reliability(
-      total, with_careless(scores$truth$own, careless)
-    )
+    sum_reliability = true_reliability(total, scores$truth$own)
   )
 }
 
@@ -123,29 +126,24 @@ claimed_reliability <- function(fit) {
 }
 
 # `scores` has the trait_scores() that are `plain` and `repaired`, those of the
-# `truth`, and those `ignoring` each cause. `careless` is NULL, or each person's
-# probability of that.
-impact_table <- function(scores, claimed, causes, groups = list(),
-                         careless = NULL, ...) {
+# `truth`, and those `ignoring` each cause.
+impact_table <- function(scores, claimed, causes, groups = list(), ...) {
   truth <- scores$truth
-  mixed <- with_careless(truth$own, careless)
   first <- impact_row(
-    scores$plain$own, scores$repaired$own, mixed, claimed,
+    scores$plain$own, scores$repaired$own, truth$own, claimed,
     gap_shifts(scores$plain$pooled, scores$repaired$pooled, groups)
   )
   if (length(causes) == 0L) {
     first[c("reliability_true", "reliability_repaired", "se_ratio")] <-
       list(claimed, claimed, 1)
   }
-  rows <- Map(function(cause, ignoring) {
-    own <- if (cause_kind(cause$kind)$of_persons) careless
-    repaired <- with_careless(truth$pooled, own)
+  rows <- lapply(scores[["ignoring"]], function(ignoring) {
     impact_row(
-      ignoring$pooled, repaired, with_careless(truth$own, own),
+      ignoring$pooled, truth$pooled, truth$own,
       posterior_reliability(ignoring$pooled),
-      gap_shifts(ignoring$pooled, repaired, groups)
+      gap_shifts(ignoring$pooled, truth$pooled, groups)
     )
-  }, causes, scores[["ignoring"]])
+  })
   table <- do.call(rbind, c(list(first), rows))
   new_result(
     c(
@@ -182,19 +180,6 @@ impact_row <- function(score, repaired, truth, claimed, shifts) {
     gap_shift = unname(c(shifts, NA_real_)[largest]),
     gap_by = c(names(shifts), NA_character_)[largest]
   )
-}
-
-# The responses of a careless person say nothing of their trait.
-with_careless <- function(scores, probability) {
-  if (is.null(probability)) {
-    return(scores)
-  }
-  centred <- scores$theta - mean(scores$theta)
-  square <- centred^2 + scores$se^2
-  theta <- (1 - probability) * centred
-  list(theta = theta, se = sqrt(
-    (1 - probability) * square + probability * mean(square) - theta^2
-  ))
 }
 
 # By covariate. Each of the `groups` is persons by contrasts.
@@ -289,6 +274,6 @@ chance_of_passing <- function(fit, rows, cut) {
   # The part of each node's interval that lies above.
   rise <- pmax(abs(c(diff(expected), 0)), 1e-8)
   above <- pmin(pmax((expected - cut + 0.5) / rise + 0.5, 0), 1)
-  posterior <- terms_posterior(model, responses, of_total = FALSE)
-  colSums(posterior$weights * above)[posterior$kind]
+  posterior <- trait_posterior(model, responses, fit[["respondents"]])
+  colSums(normalise_columns(posterior$log_lik + log(posterior$priors)) * above)
 }

@@ -34,11 +34,19 @@ dimension_causes <- function(reading) {
     if (search$fit$routed) size <- NA_real_
     new_cause(
       "dimension", set$members, min(max(size, -1), 1), set$p,
+      is_reversed = is_one_direction(set$members, search),
       differ = names(Filter(
         function(marks) any(marks %in% set$members), reading$trial$plan$differ
       ))
     )
   })
+}
+
+# Whether these are just the reversed items, or just the others.
+is_one_direction <- function(members, search) {
+  reversed <- search$labels %in% respondents_of(search)$reversed
+  inside <- search$labels %in% members
+  identical(inside, reversed) || identical(inside, !reversed)
 }
 
 # A model of several traits expects less than a perfect correlation. The size is
@@ -116,6 +124,12 @@ dimension_words <- function(cause, about) {
           )
         }
       ),
+      if (isTRUE(cause[["is_reversed"]])) {
+        c(
+          "They are worded the other way round from the rest, so the wording",
+          "or a tendency to agree may be what they share."
+        )
+      },
       if (length(cause$differ) > 0L) {
         sentence("Persons differ in that by", in_words(cause$differ))
       }

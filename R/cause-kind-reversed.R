@@ -79,12 +79,12 @@ reverse_within_parts <- function(state) {
     return(NULL)
   }
   reversed <- unlist(lapply(parts, function(part) {
-    scores <- search$all$scores[, part]
+    scores <- search$all$scores[search$rows[search$kept], part]
     find_reversed(scores, FALSE, names(search$reversed), search$alpha)
   }))
   if (!setequal(names(reversed), names(search$reversed))) {
     # Starting afresh, since sets may have formed by direction.
-    search <- with_responses(search, reversed)
+    search <- with_responses(search, reversed, search$kept)
     list(search = search, trial = improve_trial(first_trial(search), search))
   }
 }

@@ -15,7 +15,7 @@ check_names <- c(
 # figure     the plot that shows it, by its name in cause_figure()
 # is_set     whether its items share a factor, and may be a scale of their own
 # misscored  whether it is a mistake in the scoring, which must be mended
-# of_persons whether it is about persons, whose responses then say nothing
+# classes    if it is about persons, their classes in R/fit-respondents.R
 # frees_model whether it takes another family to model it
 #
 # In the search (R/cause-search.R); each may be NULL:
@@ -56,7 +56,7 @@ new_kind <- function(title, ...) {
   fields <- list(
     title = title, harm = Inf, checks = character(),
     shows_in = setdiff(check_names, "DIF"), figure = "items", is_set = FALSE,
-    misscored = FALSE, of_persons = FALSE, frees_model = FALSE,
+    misscored = FALSE, classes = NULL, frees_model = FALSE,
     test = NULL, propose = NULL, prune = NULL, price = NULL, reconsider = NULL,
     settle = NULL, read = NULL, read_draws = NULL,
     in_plan = function(plan, cause) plan, brms_term = no_brms_term,

@@ -25,7 +25,22 @@ run_checks <- function(source, split, by, min_expected, wishes, execution,
   }
   if (allows_pca(source)) results$pca <- pca_result(source, whole)
   if (has_curves) results$curves <- curves_result(source, whole, curve_groups)
-  c(results, later_results(source, runs, covariates, wishes, execution))
+  with_patterns(
+    c(results, later_results(source, runs, covariates, wishes, execution))
+  )
+}
+
+# The table of persons must show whom a cause is about.
+with_patterns <- function(results) {
+  repair <- results[["repair"]]
+  if (!is.null(repair[["respondents"]])) {
+    ways <- way_probabilities(
+      repair$irt_model, repair$responses, repair$respondents
+    )
+    styled <- ways$pattern == "regular" & ways$p_style > 0.5
+    results$persons$pattern <- replace(ways$pattern, which(styled), "style")
+  }
+  results
 }
 
 # Those that need more than the `runs`, but start from them.

@@ -15,8 +15,15 @@
 #' each. The slopes on the sets' factors have a weak normal prior, with an SD of
 #' about 3.
 #'
-#' Three causes are named but have no term: an odd curve, DIF in an item's
-#' slope, and persons who answer at random.
+#' Persons who answer at random, give one answer throughout, run out of time or
+#' have a response style are classes of a mixture. Each person belongs to them
+#' with some probability ([screen_persons()]), which `predict()` and `logLik()`
+#' allow for. The items are estimated on a sample in which each person is kept
+#' with their probability of being regular, and a check of the repaired model is
+#' of that sample.
+#'
+#' Two causes are named but have no term: an odd curve, and DIF in an item's
+#' slope.
 #'
 #' Data that fit get the model that was checked, by marginal ML. The terms are
 #' chosen on these very persons, so judge the model on others, with
@@ -103,11 +110,27 @@ repaired_fit <- function(found, plain, within) {
     bundles = request$bundles[kept],
     anchors = request_of(plain$irt_model)$anchors
   )
+  respondents <- found_respondents(search)
+  regular <- responses
+  regular$scores[!(respondents$kept %||% TRUE), ] <- NA
   fit <- fit_responses(
-    responses, trial$plan$family, TRUE, "MML", plain$routed, request,
+    regular, trial$plan$family, TRUE, "MML", plain$routed, request,
     trial$irt_model, search$execution$cores
   )
+  if (!is.null(respondents)) {
+    fit <- with_respondents(fit, responses, respondents)
+  }
   replace(fit, "keeps_normal", isTRUE(plain[["keeps_normal"]]))
+}
+
+# The `fit` of the regular persons, as one of all `responses`.
+with_respondents <- function(fit, responses, respondents) {
+  items <- match(colnames(fit$responses$scores), colnames(responses$scores))
+  fit$responses <- keep_items(responses, items)
+  fit$respondents <- respondents
+  fit$log_lik <- sum(person_log_lik(fit$irt_model, fit$responses, respondents))
+  fit$df <- fit$df + sum(respondents$weights > 1e-4) - 1L
+  fit
 }
 
 # The search frees the slopes, which the repair does only if it may and must.

@@ -14,7 +14,8 @@
 #' | `dimension` | The items become a scale of their own. |
 #' | `dif` | The item is split by group, or for a number is dropped. |
 #' | `family`, `slopes`, `steps` | The scale gets a model that suits. |
-#' | `persons` | Those likeliest to have answered at random are set aside. |
+#' | `persons`, `straight`, `speeded` | The likeliest of them are set aside. |
+#' | `style`, `difficulty` | Nothing is changed. |
 #'
 #' A revision is fitted to the chance of these very data, so its fit on them is
 #' flattering. Confirm it on new data. A warning says if the main scale has
@@ -140,12 +141,13 @@ revisable_fit <- function(x, by, model = NULL, id = NULL, max_score = NULL,
   fit_source(fit_with_covariates(x, by, id, max_score, model), 1L)
 }
 
-revisable_draws <- function(x, item_var = item, person_var = id, ...) {
+revisable_draws <- function(x, item_var = item, person_var = id, ...,
+                            action = "revised") {
   source <- draws_source(
     x, rlang::enquo(item_var), rlang::enquo(person_var), NULL, NULL
   )
   if (is.null(draws_responses(source))) {
-    abort_irt("A scale cannot be revised where persons answered an item more
+    abort_irt("Responses cannot be {action} where persons answered an item more
                than once.")
   }
   source
@@ -174,7 +176,7 @@ read_remedies <- function(causes, responses) {
       cause = causes[["cause"]][row] %||% row, kind = kinds[row],
       members = members[[row]], covariate = causes[["covariate"]][row],
       aside = advised_to_drop(causes, row), family = result_info(causes)$family,
-      suspects = if (kinds[row] == "persons") suspects(causes, responses)
+      suspects = suspects(causes, responses)[[kinds[row]]]
     )
   })
 }
@@ -185,9 +187,12 @@ advised_to_drop <- function(causes, row) {
   if (causes$items[row] %in% names(aside)) aside[[causes$items[row]]]
 }
 
+# By kind. Version 0.2.0 stored those of one kind alone.
 suspects <- function(causes, responses) {
   info <- result_info(causes)
-  if (identical(info$n_rows_searched, nrow(responses$scores))) info$suspects
+  if (identical(info$n_rows_searched, nrow(responses$scores))) {
+    if (is.list(info$suspects)) info$suspects else list(persons = info$suspects)
+  }
 }
 
 compare_scales <- function(before, revision) {

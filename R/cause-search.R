@@ -17,6 +17,7 @@ most_persons_searched <- 20000L
 #              so that no order of columns changes anything.
 # trials       those fitted so far
 # progress     the bar
+# respondents  NULL, or the classes of persons that were found
 new_search <- function(fit, covariates, alpha, execution) {
   grouped <- request_with_groups(fit, covariates)
   scores <- fit$responses$scores
@@ -78,6 +79,11 @@ checked_trial <- function(search, family = search$fit$model) {
 # Returns the `search` as it ends, and its last `trial`. Slopes are free
 # throughout, since unequal ones would pass for sets.
 search_terms_needed <- function(search) {
+  state <- search_item_terms(search)
+  weigh_respondents(state) %||% state
+}
+
+search_item_terms <- function(search) {
   trial <- improve_trial(first_trial(search), search)
   state <- list(search = search, trial = trial)
   for (stage in c("reconsider", "settle")) {

@@ -109,13 +109,15 @@ matching_causes <- function(findings, causes) {
   everywhere <- of_kinds(causes$kind, function(kind) {
     all(check_names %in% kind$shows_in)
   }, NA)
+  # The search has seen that without such persons the items need no more terms.
+  of_persons <- of_kinds(causes$kind, function(x) !is.null(x$classes), NA)
   as.integer(Map(function(check, own, covariate) {
     direct <- is_found_by(check, causes)
     able <- direct |
       of_kinds(causes$kind, function(x) check %in% x$shows_in, NA)
     if (check == "DIF") able <- able & causes$covariate %in% c(covariate, NA)
     held <- vapply(members, function(x) sum(own %in% x), 1) * able
-    suits <- held > 0 | (direct & lengths(members) == 0L)
+    suits <- held > 0 | (direct & lengths(members) == 0L) | (able & of_persons)
     best <- order(!suits, -held, !everywhere, !direct)[1L]
     if (any(suits)) best else NA_integer_
   }, findings$check, findings$members, findings$covariate))

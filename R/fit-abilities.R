@@ -77,6 +77,11 @@ model_rule <- function(model, method, mu = NULL, sigma = NULL) {
 fit_abilities <- function(fit, method = "WL", mu = NULL, sigma = NULL) {
   if (method == "ML") mu <- sigma <- NULL
   model <- fit$irt_model
+  respondents <- fit[["respondents"]]
+  if (!is.null(respondents) && method == "EAP" && is.null(c(mu, sigma))) {
+    found <- respondent_posterior(model, fit$responses, respondents)
+    return(found[c("theta", "se")])
+  }
   if (has_terms(model)) {
     return(terms_abilities(model, fit$responses, method, mu, sigma))
   }

@@ -43,7 +43,7 @@ logLik.irt_fit <- function(object, newdata = NULL, ...) {
   fit <- as_marginal_fit(current_fit(object))
   responses <- responses_under(fit$irt_model, newdata)
   as_log_lik(
-    sum(person_log_lik(fit$irt_model, responses)), fit$df,
+    sum(person_log_lik(fit$irt_model, responses, fit[["respondents"]])), fit$df,
     nrow(responses$scores)
   )
 }
@@ -60,7 +60,10 @@ as_marginal_fit <- function(fit) {
   suppressMessages(refit(fit, estimator = "MML"))
 }
 
-person_log_lik <- function(model, responses) {
+person_log_lik <- function(model, responses, respondents = NULL) {
+  if (!is.null(respondents)) {
+    return(respondent_posterior(model, responses, respondents)$log_lik)
+  }
   model <- as_model_with_terms(model)
   persons <- core_persons(model, responses)
   model <- with_enough_nodes(model, persons) %||% model
@@ -160,6 +163,8 @@ why_not_nested <- function(small, large) {
     "it has a covariate that the other lacks" =
       all(ours$contrasts$covariate %in% theirs$contrasts$covariate),
     "it has DIF that the other lacks" = all(dif_of(ours) %in% dif_of(theirs)),
+    "one of them has classes of persons" =
+      is.null(small[["respondents"]] %||% large[["respondents"]]),
     "its population is flexible" = theirs$flexible >= ours$flexible,
     "the other has anchors that it lacks" =
       all(anchor_labels(theirs$anchors) %in% anchor_labels(ours$anchors)),

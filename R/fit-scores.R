@@ -11,6 +11,10 @@
 #' which has no prior. A conditional fit has no population, so for `"EAP"` it is
 #' first estimated again by marginal ML.
 #'
+#' Where a repaired model has persons who answer in another way, `"EAP"` allows
+#' for that: someone who probably answered at random gets a score near the mean,
+#' with a large `se`. `"WL"` takes every answer as it stands.
+#'
 #' @param object A [fit_irt()] or a [repair_model()].
 #' @inheritParams logLik.irt_fit
 #' @param method String: `"EAP"` or `"WL"`.
@@ -42,23 +46,41 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
 # each person's `own` group, and under one that is `pooled`. Scores that the
 # model does not know count as missing. With `as_normal`, a flexible trait is
 # stretched to a normal one, since the shape alone changes any correlation.
-trait_scores <- function(model, responses, as_normal = FALSE) {
+trait_scores <- function(model, responses, as_normal = FALSE,
+                         respondents = NULL) {
   model <- as_model_with_terms(model)
-  scores <- known_scores(responses$scores, model$items)
-  persons <- core_persons(model, responses)
-  model <- with_enough_nodes(model, persons) %||% model
-  core <- core_terms(model, persons)
-  log_lik <- cpp_terms_log_lik_at(core, scores)
-  priors <- cpp_terms_weights(core)[, persons$stratum + 1L, drop = FALSE]
-  pooled <- rowMeans(priors)
+  model <- with_enough_nodes(model, core_persons(model, responses)) %||% model
+  posterior <- trait_posterior(model, responses, respondents)
+  pooled <- rowMeans(posterior$priors)
   nodes <- model$population$nodes
   if (as_normal && !is.null(model$terms$shape)) nodes <- normal_scores(pooled)
-  lapply(list(own = priors, pooled = pooled), function(prior) {
-    weights <- normalise_columns(log_lik + log(prior))
-    theta <- colSums(weights * nodes)
-    variance <- colSums(weights * nodes^2) - theta^2
-    list(theta = theta, se = sqrt(pmax(variance, 0)))
+  lapply(list(own = posterior$priors, pooled = pooled), function(prior) {
+    posterior_moments(nodes, posterior$log_lik + log(prior))
   })
+}
+
+# At the nodes of a model with terms: each person's `log_lik` and `priors`. With
+# `respondents`, also their mixed_likelihood() by class.
+trait_posterior <- function(model, responses, respondents = NULL) {
+  persons <- core_persons(model, responses)
+  core <- core_terms(model, persons)
+  priors <- cpp_terms_weights(core)[, persons$stratum + 1L, drop = FALSE]
+  found <- if (is.null(respondents)) {
+    scores <- known_scores(responses$scores, model$items)
+    list(log_lik = cpp_terms_log_lik_at(core, scores))
+  } else {
+    nodes <- model$population$nodes
+    setting <- answer_setting(model, responses, respondents, nodes)
+    mixed_likelihood(setting, respondents, priors)
+  }
+  c(found, list(priors = priors))
+}
+
+# The mean `theta` and the SD `se`, from nodes x persons.
+posterior_moments <- function(nodes, log_weights) {
+  weights <- normalise_columns(log_weights)
+  theta <- colSums(weights * nodes)
+  list(theta = theta, se = sqrt(pmax(colSums(weights * nodes^2) - theta^2, 0)))
 }
 
 # Of nodes with these weights.

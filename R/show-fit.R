@@ -20,6 +20,7 @@ print.irt_fit <- function(x, ...) {
         format_fixed(x$population$mean, 2L), x$population$sd
       )
     },
+    note_respondents(x[["respondents"]]),
     if (isTRUE(x[["routed"]])) {
       "The design is routed: the items given depended on earlier answers."
     },
@@ -32,6 +33,24 @@ print.irt_fit <- function(x, ...) {
     }
   ))
   invisible(x)
+}
+
+note_respondents <- function(respondents) {
+  if (is.null(respondents)) {
+    return(NULL)
+  }
+  weights <- respondents$weights
+  shares <- rowsum(weights, class_of_way(names(weights)))[, 1L]
+  ways <- c(
+    random = "answer at random", straight = "give one answer throughout",
+    speeded = "run out of time", ends = "shun some categories",
+    agree = "agree with everything"
+  )
+  own <- intersect(names(ways), names(shares))
+  sentence(
+    "Of the persons,",
+    in_words(sprintf("%.0f%% %s", 100 * shares[own], ways[own]))
+  )
 }
 
 set_notes <- function(sets) {

@@ -52,6 +52,9 @@ result_notes.irtcheck_person_fit <- function(x) {
     if (has_columns(x, c("person", "p_adj"))) {
       c(note_discoveries(x), note_approximate(result_info(x)))
     },
+    if (whole && has_columns(x, "pattern")) {
+      note_patterns(x$pattern, c(odd_patterns, "style"))
+    },
     note_cautions(result_info(x))
   )
 }

@@ -9,7 +9,9 @@ cause_figure <- function(check, cause, members) {
     pair = pair_figure(check, members, cause$size),
     set = set_figure(excess_pairs(check), members),
     dif = dif_cause_figure(check[["dif"]], cause$covariate, members),
-    persons = person_figure(check$persons),
+    respondents = patterns_figure(check, cause) %||% person_figure(
+      check$persons
+    ),
     level = level_figure(check, cause, members),
     effect = effect
   )
@@ -68,6 +70,24 @@ marked_figure <- function(values, members, name, axis, caption, alt) {
   )
   plot <- plot + ranked + ggplot2::coord_cartesian(clip = "off")
   figure_block(plot, alt, 5, 3)
+}
+
+# A style has no pattern of its own to show.
+patterns_figure <- function(check, cause) {
+  pattern <- intersect(
+    cause_kind(cause$kind)$classes, check$persons[["pattern"]]
+  )
+  if (length(pattern) == 1L) {
+    screen <- screen_persons(check)
+    own <- screen[screen$pattern %in% pattern, ]
+    figure_block(
+      autoplot(own), sprintf(
+        "The answers of persons whose likeliest pattern is %s, a row for each.",
+        pattern
+      ),
+      height = rows_height(min(nrow(own), most_patterns_shown), 1.8, 0.11)
+    )
+  }
 }
 
 # Only a wrong mean shows in the table of items.

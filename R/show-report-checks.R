@@ -293,7 +293,7 @@ person_section <- function(persons) {
   columns <- c(
     "person", "n_items", "score", "theta",
     if (has_columns(persons, "lzstar")) "lzstar" else "lz", "infit", "outfit",
-    "ppp", "p", "p_adj"
+    "ppp", "p", "p_adj", "pattern"
   )
   worst <- persons[order(person_p(persons), persons$lz), ]
   folded(

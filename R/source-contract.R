@@ -134,6 +134,7 @@ check_draw_ids <- function(draw_ids, n_draws) {
 # a flexible population.
 fit_source <- function(fit, iterations, method = NULL, covariate = NULL,
                        tests_normality = is.null(covariate)) {
+  fit <- regular_fit(fit)
   method <- check_method(method %||% if (fit$routed) "theta" else "conditional")
   if (fit$routed && fit$estimator == "CML") {
     inform_irt("Conditional ML is biased for routed responses, so the checks

@@ -143,7 +143,9 @@ A list of class \code{irtcheck_check}:
 \item \code{impact}: as from \code{\link[=score_impact]{score_impact()}}.
 \item \code{causes}: as from \code{\link[=find_causes]{find_causes()}}.
 \item \code{q3}, \code{items}, \code{persons}, \code{pca}: the results of the functions above.
-\code{items} gains the number of the \code{cause} that concerns each item, or \code{NA}.
+With a cause about persons, \code{persons} gains each one's likeliest
+\code{pattern}. \code{items} gains the number of the \code{cause} that concerns each
+item, or \code{NA}.
 \item \code{curves}: as from \code{\link[=item_curves]{item_curves()}}, unless the design is routed.
 \item \code{scale}: as from \code{\link[=describe_scale]{describe_scale()}}, where the model has one scale.
 \item \code{dif}: only with covariates.

@@ -28,8 +28,8 @@ items, as after \code{\link[=suggest_model]{suggest_model()}} or another \code{\
 \details{
 Two causes are the same if they are of one kind, for one covariate, and share
 more than half of their items. So a set that gained or lost an item persists.
-A pair that became part of a set, or the reverse, persists too, but has no
-size to compare.
+A pair that became part of a set persists too, as does a set of three that
+became a pair, but they have no size to compare.
 
 "Resolved" means that the second check no longer finds the cause. A new cause
 was mostly there before, behind a larger one. Whether the second model also

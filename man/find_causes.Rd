@@ -124,6 +124,9 @@ scores, and gives the least that it calls for.
    \code{dimension} \tab a testlet or further dimension \tab correlation with the rest \cr
    \code{dif} \tab works differently by a covariate \tab logits, as in \code{\link[=dif_test]{dif_test()}} \cr
    \code{persons} \tab a group answers at random \tab its share \cr
+   \code{straight} \tab a group gives one answer throughout \tab its share \cr
+   \code{speeded} \tab a group runs out of time, and guesses or scores 0 \tab its share \cr
+   \code{style} \tab a group shuns categories, or agrees with everything \tab its share \cr
    \code{difficulty} \tab the model of draws has a level wrong \tab logits \cr
    \code{steps} \tab a rating scale's steps differ \tab their SD in logits \cr
 }
@@ -144,7 +147,7 @@ usual slope.
 
 A bootstrap first decides whether there is any misfit, so data that fit give
 a cause in about \code{alpha} of data sets at most. Nothing after that depends on
-the seed, or on the order of the columns.
+the seed, or but for \code{speeded} on the order of the columns.
 
 Each item then gets its own slope. The residuals propose sets, pairs and DIF;
 the best is kept if it gains more than the best of so many would by chance in
@@ -156,6 +159,28 @@ the term, times the number of its kind that could have been chosen.
 
 The search finds what the responses show, and cannot read the items: see
 whether a cause makes sense before you act on it.
+}
+
+\section{Persons}{
+
+A group of persons can look like a fault of the items. So where one shows,
+the search is made again without it, and it is a cause only if that explains
+the data better than terms for the items do. Abilities may have any
+distribution in that comparison, and regular persons may differ in
+consistency.
+\itemize{
+\item Where all items run one way, the lowest or highest answer throughout is
+just a floor or a ceiling, so \code{straight} counts only the other answers.
+\item \code{speeded} takes the columns to be in the order given, and needs eight
+items.
+\item Agreement shows only if two or more items run each way. So pass them as
+they were answered, or reverse them with \code{\link[=irt_data]{irt_data()}}, which keeps the
+direction.
+\item A group that uses only the ends and the middle is named from a tenth of the
+persons on, since every real sample has a few. Other groups need 1\%.
+}
+
+\code{\link[=screen_persons]{screen_persons()}} shows who they are.
 }
 
 \section{Draws}{
@@ -178,8 +203,8 @@ mean square.
 \item \strong{Slopes} are judged by each item's gamma with the rest, so not in a
 routed design. Another \code{family} is not tried.
 \item \strong{A hurdle model} is read in its two parts.
-\item Beside a reversed item or careless persons the rest is judged without them,
-and levels not at all. So check again once those are mended.
+\item Beside a reversed item or a group of persons the rest is judged without
+them, and levels not at all. So check again once those are mended.
 }
 
 Draws cannot be refitted, so the consequences come from the nearest model of

@@ -35,6 +35,10 @@ which is right for comparing groups, but gives the same responses different
 scores. For decisions on individuals use \code{"WL"}, Warm's weighted likelihood,
 which has no prior. A conditional fit has no population, so for \code{"EAP"} it is
 first estimated again by marginal ML.
+
+Where a repaired model has persons who answer in another way, \code{"EAP"} allows
+for that: someone who probably answered at random gets a score near the mean,
+with a large \code{se}. \code{"WL"} takes every answer as it stands.
 }
 \examples{
 set.seed(1)

@@ -45,8 +45,15 @@ on a set's factor, that set's items share one shift, which \verb{$dif} lists for
 each. The slopes on the sets' factors have a weak normal prior, with an SD of
 about 3.
 
-Three causes are named but have no term: an odd curve, DIF in an item's
-slope, and persons who answer at random.
+Persons who answer at random, give one answer throughout, run out of time or
+have a response style are classes of a mixture. Each person belongs to them
+with some probability (\code{\link[=screen_persons]{screen_persons()}}), which \code{predict()} and \code{logLik()}
+allow for. The items are estimated on a sample in which each person is kept
+with their probability of being regular, and a check of the repaired model is
+of that sample.
+
+Two causes are named but have no term: an odd curve, and DIF in an item's
+slope.
 
 Data that fit get the model that was checked, by marginal ML. The terms are
 chosen on these very persons, so judge the model on others, with

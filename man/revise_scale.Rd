@@ -72,7 +72,8 @@ instead.
    \code{dimension} \tab The items become a scale of their own. \cr
    \code{dif} \tab The item is split by group, or for a number is dropped. \cr
    \code{family}, \code{slopes}, \code{steps} \tab The scale gets a model that suits. \cr
-   \code{persons} \tab Those likeliest to have answered at random are set aside. \cr
+   \code{persons}, \code{straight}, \code{speeded} \tab The likeliest of them are set aside. \cr
+   \code{style}, \code{difficulty} \tab Nothing is changed. \cr
 }
 
 

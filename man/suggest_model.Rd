@@ -54,7 +54,7 @@ informative normal prior, and new SDs the prior that yours have, unless that
 is a constant.
 
 In a hurdle model a term goes into the part in which its cause was found. An
-odd curve, DIF in a slope and careless persons have no term, and the result
+odd curve, DIF in a slope and groups of persons have no term, and the result
 says so. A model in wide form has no person effect that its items share, and
 is refused.
 

@@ -455,6 +455,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_least_weights
+Rcpp::NumericVector cpp_least_weights(SEXP scores, SEXP weights);
+RcppExport SEXP _irtcheck_cpp_least_weights(SEXP scoresSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_least_weights(scores, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_fit_terms
 Rcpp::List cpp_fit_terms(const Rcpp::List& core, SEXP scores, const Rcpp::List& options);
 RcppExport SEXP _irtcheck_cpp_fit_terms(SEXP coreSEXP, SEXP scoresSEXP, SEXP optionsSEXP) {
@@ -616,6 +627,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_count_rarer_patterns", (DL_FUNC) &_irtcheck_cpp_count_rarer_patterns, 7},
     {"_irtcheck_cpp_impute_from_donors", (DL_FUNC) &_irtcheck_cpp_impute_from_donors, 4},
     {"_irtcheck_cpp_impute_from_model", (DL_FUNC) &_irtcheck_cpp_impute_from_model, 4},
+    {"_irtcheck_cpp_least_weights", (DL_FUNC) &_irtcheck_cpp_least_weights, 2},
     {"_irtcheck_cpp_fit_terms", (DL_FUNC) &_irtcheck_cpp_fit_terms, 3},
     {"_irtcheck_cpp_terms_information", (DL_FUNC) &_irtcheck_cpp_terms_information, 3},
     {"_irtcheck_cpp_terms_log_lik", (DL_FUNC) &_irtcheck_cpp_terms_log_lik, 2},

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/irt/donors.h"
+#include "core/irt/least_weights.h"
 #include "core/irt/person_fit.h"
 #include "core/irt/same_total.h"
 #include "item_bindings.h"
@@ -210,4 +211,19 @@ Rcpp::IntegerMatrix cpp_impute_from_model(SEXP recipients,
     }
   });
   return result;
+}
+
+// No score may be beyond the rows of `weights`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_least_weights(SEXP scores, SEXP weights) {
+  const irt::Scores given = irt::integer_matrix(scores);
+  const arma::mat table = irt::double_matrix(weights);
+  if (table.n_cols != given.n_cols || table.n_rows == 0) {
+    Rcpp::stop("each item needs a column of weights");
+  }
+  arma::vec least;
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
+    least = irt::least_weights(given, table, stop);
+  });
+  return irt::to_r(least);
 }

@@ -5,6 +5,7 @@
 #include "core/irt/donors.cpp"
 #include "core/irt/information.cpp"
 #include "core/irt/item.cpp"
+#include "core/irt/least_weights.cpp"
 #include "core/irt/marginal.cpp"
 #include "core/irt/parameters.cpp"
 #include "core/irt/pattern_tree.cpp"

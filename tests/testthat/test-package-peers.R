@@ -86,3 +86,17 @@ test_that("WL estimates and the marginal reliability are TAM's", {
   expect_close(scale$persons$se, theirs$se, 0.005)
   expect_close(scale$reliability$marginal, theirs$reliability, 0.002)
 })
+
+test_that("Ht, U3 and Guttman errors are PerFit's", {
+  theirs <- peer("PerFit without a model")
+  binary <- inputs[["2pl"]]
+  ours <- screen_persons(binary[apply(binary, 1L, var) > 0, ])
+  for (index in c("ht", "u3", "guttman")) {
+    expect_close(ours[[index]], theirs[[index]], 1e-4)
+  }
+  ours <- screen_persons(inputs$grm)
+  defined <- !is.na(ours$u3)
+  expect_gt(mean(defined), 0.9)
+  expect_close(ours$u3[defined], theirs$u3_graded[defined], 1e-4)
+  expect_equal(ours$guttman, theirs$guttman_graded)
+})

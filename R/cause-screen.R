@@ -1,0 +1,209 @@
+#' Screen the respondents
+#'
+#' Gives each person the indices of careless responding that reviewers ask for,
+#' and says who is likely to have answered at random, given one answer
+#' throughout, or run out of time. Nobody is set aside: look at those flagged,
+#' and compare your results with and without them.
+#'
+#' @section How far to trust it:
+#' Such indices find simulated careless persons far better than real ones.
+#' Schroeders, Schmidt and Gnambs (2022) asked some persons to answer
+#' carelessly, and no method that they tried picked those out with satisfactory
+#' precision. An odd pattern may also be a true one, as in a patient with
+#' unusual symptoms. No index has a cut-off that holds across scales.
+#'
+#' @section The probabilities:
+#' They come from the model of [repair_model()], in which each person answers
+#' regularly or in one of the ways that [find_causes()] found. A way that was no
+#' cause is taken to hold for one person in the sample, so that only a very
+#' clear pattern gets it. Someone with the lowest score on all items is regular,
+#' unless reversed items show that they gave one answer throughout.
+#'
+#' Given responses, that model is sought on up to 2,000 evenly spread persons.
+#' Give a result of [check_irt()] for the very probabilities behind its verdict.
+#'
+#' `longstring`, `last_reached` and running out of time take the columns to be
+#' in the order in which the items were given. Reversed items count in their
+#' original direction for `longstring` and `sd`, and mirrored for all else.
+#'
+#' @param x Responses (see [wide_data]), a [fit_irt()], one of the [other_fits],
+#'   or a result of [check_irt()] or [repair_model()]. Of a `brmsfit` or an
+#'   [irt_draws()], the responses are taken.
+#' @inheritParams wide_data
+#' @param ... For a `brmsfit`, its `item_var` and `person_var`.
+#' @return A tibble of class `irtcheck_screen` with a row for each `person`.
+#'   `plot()` shows the answers of those who are not regular.
+#'   * `total`, from 0, and the number of items `answered`.
+#'   * `longstring`: the longest run of one answer.
+#'   * `sd`: that of the person's answers.
+#'   * `extreme`: the share of answers at either end of the scale, or `NA` for
+#'     binary items.
+#'   * `guttman`: the number of Guttman errors, which are pairs of item steps
+#'     with the easier one failed and the harder one passed.
+#'   * `ht`: Sijtsma's scalability of the person, up to 1. Low values are odd.
+#'   * `u3`: van der Flier's index, from 0 to 1. High values are odd. It and
+#'  `ht`
+#'     are `NA` where the pattern leaves them undefined.
+#'   * `last_reached`: the position of the last item that is not missing.
+#'   * `duplicate_of`: an earlier person with the very same responses, or `NA`.
+#'     In a short test that is mostly chance.
+#'   * `p_random`, `p_straight`: the probabilities of those ways.
+#'   * `pattern`: the likeliest of `"regular"`, `"random"`, `"straight"` and
+#'     `"speeded"`. A response style counts as regular.
+#'   * `p_speeded`, `p_style`: the probabilities of these.
+#' @references Schroeders, U., Schmidt, C., and Gnambs, T. (2022). Detecting
+#'   careless responding in survey data using stochastic gradient boosting.
+#'   *Educational and Psychological Measurement, 82*, 29-56.
+#' @seealso [person_fit()] for tests of single persons.
+#' @examples
+#' set.seed(1)
+#' responses <- simulate_responses(400, 12, 5)
+#' responses[1:20, ] <- 2L
+#' screen <- screen_persons(responses)
+#' screen
+#' plot(screen)
+#' @export
+screen_persons <- function(x, id = NULL, max_score = NULL, ...) {
+  if (inherits(x, "irtcheck_check")) x <- field_of_check(x, "repair")
+  if (inherits(x, "irtcheck_repair")) {
+    check_read_already(id, max_score)
+    check_no_dots(...)
+    return(screen_under(x$irt_model, x$responses, x[["respondents"]]))
+  }
+  responses <- responses_to_screen(x, id, max_score, ...)
+  found <- quietly(quick_respondents(responses))
+  screen_under(found$model, found$responses, found$respondents)
+}
+
+responses_to_screen <- function(x, id, max_score, ...) {
+  if (inherits(x, "mfrm_fit")) {
+    abort_irt(c(
+      "Ratings are given by raters, so the persons have no way of answering.",
+      i = "{.fn rater_effects} screens the raters."
+    ), class = "irtcheck_argument_error")
+  }
+  if (inherits(x, c("brmsfit", "irt_draws"))) {
+    check_no_dots_but_units(...)
+    return(draws_responses(revisable_draws(x, ..., action = "screened")))
+  }
+  check_no_dots(...)
+  if (inherits(x, "irt_fit") || is_foreign_fit(x)) {
+    return(as_irt_fit(x, id, max_score)$responses)
+  }
+  read_responses(x, id, max_score)
+}
+
+check_no_dots_but_units <- function(item_var, person_var, ...) {
+  check_no_dots(...)
+}
+
+most_persons_screened <- 2000L
+
+# The `model` and `respondents` of a search on a sample, and all `responses`
+# with its reversals. The first two are NULL if there is no such model.
+quick_respondents <- function(responses) {
+  answered <- which(rowSums(!is.na(responses$scores)) > 0L)
+  rows <- answered[evenly_spaced(length(answered), most_persons_screened)]
+  or_unknown(unknown = list(responses = responses), {
+    fit <- fit_responses(
+      keep_persons(responses, rows), se = FALSE, estimator = "MML"
+    )
+    search <- new_search(fit, list(), flag_level, execution())
+    search$progress <- start_progress("Searching for ways of answering")
+    state <- list(search = search, trial = first_trial(search))
+    # The items' terms are needed only as rivals.
+    if (shows_respondents(search)) {
+      state <- search_terms_needed(search)
+    }
+    list(
+      model = state$trial$irt_model,
+      respondents = found_respondents(state$search),
+      responses = mirror_items(responses, names(state$search$reversed))
+    )
+  })
+}
+
+screen_under <- function(model, responses, respondents) {
+  scores <- responses$scores
+  shift <- isTRUE(responses$shifted)
+  answers <- mirrored_scores(scores + shift, responses[["reversed"]])
+  answered <- rowSums(!is.na(scores))
+  steps <- step_indices(scores)
+  indices <- list(
+    total = as.integer(rowSums(scores, na.rm = TRUE)),
+    answered = as.integer(answered), longstring = longest_strings(answers),
+    sd = row_sds(answers),
+    extreme = extreme_shares(scores, scale_tops(responses)),
+    guttman = steps$guttman, ht = scalabilities(scores), u3 = steps$u3,
+    last_reached = last_answered(scores)
+  )
+  indices[-2L] <- lapply(indices[-2L], replace, answered == 0L, NA)
+  ways <- way_probabilities(model, responses, respondents)
+  shown <- utils::head(order(ways$p_regular), most_patterns_kept)
+  shown <- shown[ways$pattern[shown] != "regular" & answered[shown] > 0L]
+  new_result(
+    c(
+      list(person = responses$persons), lapply(indices, unname),
+      list(duplicate_of = responses$persons[first_copies(scores)]),
+      ways[c("p_random", "p_straight", "pattern", "p_speeded", "p_style")]
+    ), "irtcheck_screen",
+    answers = answers[shown, , drop = FALSE], shown = responses$persons[shown]
+  )
+}
+
+# An item's end is the scale's, also where nobody chose it.
+scale_tops <- function(responses) {
+  mirror_points(responses, colnames(responses$scores))
+}
+
+# For plot().
+most_patterns_kept <- 2000L
+
+# The columns of screen_persons() that need the model, and `p_regular`.
+way_probabilities <- function(model, responses, respondents) {
+  n <- nrow(responses$scores)
+  p <- matrix(NA_real_, n, 0L)
+  if (!is.null(model) && ncol(responses$scores) >= fewest_to_judge) {
+    own <- match(item_labels(model$items), colnames(responses$scores))
+    respondents <- with_rare_ways(respondents, model, responses, n)
+    if (nrow(as_model_with_terms(model)$terms$contrasts) == 0L) {
+      responses$design <- NULL
+    }
+    p <- respondent_posterior(model, keep_items(responses, own), respondents)$p
+  } else {
+    inform_irt("There is no model of these responses that could tell ways of
+                answering apart, so the probabilities are {.code NA}.")
+  }
+  of <- function(...) {
+    unname(
+      rowSums(
+        p[, colnames(p) %in% c(...), drop = FALSE]
+      ) + 0 * c(p, NA)[seq_len(n)]
+    )
+  }
+  columns <- list(
+    p_regular = of("regular", "soft", "ends", "agree"), p_random = of("random"),
+    p_straight = of("straight"), p_speeded = of("speeded")
+  )
+  likeliest <- max.col(do.call(cbind, columns), "first")
+  c(columns, list(
+    pattern = sub("p_", "", names(columns))[likeliest],
+    p_style = of("ends", "agree")
+  ))
+}
+
+# Random and straight answers that were no cause get the weight of one person.
+with_rare_ways <- function(respondents, model, responses, n) {
+  respondents <- respondents %||%
+    new_respondents(colnames(responses$scores), names(responses[["reversed"]]))
+  weights <- respondents$weights
+  for (class in setdiff(
+    c("random", "straight"), class_of_way(names(weights))
+  )) {
+    one <- keep_persons(responses, 1L)
+    setting <- answer_setting(model, one, respondents, model$population$nodes)
+    ways <- names(visit_ways(setting, class, function(...) TRUE))
+    weights[ways] <- 1 / n / length(ways)
+  }
+  with_fields(respondents, weights = weights / sum(weights))
+}
