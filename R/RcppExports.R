@@ -145,6 +145,10 @@ cpp_least_weights <- function(scores, weights) {
     .Call(`_irtcheck_cpp_least_weights`, scores, weights)
 }
 
+cpp_sum_picked <- function(table, scores) {
+    .Call(`_irtcheck_cpp_sum_picked`, table, scores)
+}
+
 cpp_fit_terms <- function(core, scores, options) {
     .Call(`_irtcheck_cpp_fit_terms`, core, scores, options)
 }

@@ -285,8 +285,11 @@ found_respondents <- function(search) {
   found <- search[["respondents"]]
   if (!is.null(found)) {
     kept <- replace(logical(nrow(search$all$scores)), search$rows, found$kept)
+    # Soft ways that nobody has would only cost time.
+    weights <- found$mixture$weights
+    weights <- weights[weights > 0.002 | class_of_way(names(weights)) != "soft"]
     with_fields(
-      respondents_of(search), weights = found$mixture$weights, kept = kept
+      respondents_of(search), weights = weights / sum(weights), kept = kept
     )
   }
 }

@@ -110,17 +110,31 @@ quick_respondents <- function(responses) {
     )
     search <- new_search(fit, list(), flag_level, execution())
     search$progress <- start_progress("Searching for ways of answering")
-    state <- list(search = search, trial = first_trial(search))
-    # The items' terms are needed only as rivals.
-    if (shows_respondents(search)) {
-      state <- search_terms_needed(search)
-    }
+    state <- screening_state(search)
     list(
       model = state$trial$irt_model,
       respondents = found_respondents(state$search),
       responses = mirror_items(responses, names(state$search$reversed))
     )
   })
+}
+
+# The search for the items' terms is slow, and is needed only if they could pass
+# for the classes that show.
+screening_state <- function(search) {
+  turned <- without_yea_sayers(search)
+  classes <- names(choose_classes(checked_trial(turned), turned))
+  if (!all(classes %in% c("straight", "ends"))) {
+    return(search_terms_needed(search))
+  }
+  trial <- first_trial(search)
+  if (length(classes) > 0L) {
+    search$respondents <- thin_persons(
+      trial$plan, trial, search, classes, TRUE, 3L
+    )
+    trial <- search$respondents$trial
+  }
+  list(search = search, trial = trial)
 }
 
 screen_under <- function(model, responses, respondents) {

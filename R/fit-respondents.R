@@ -134,14 +134,13 @@ blind_log_lik <- function(setting, weights) {
 # persons.
 weighted_log_lik <- function(setting, weights) {
   p <- setting$p * rep(weights, each = nrow(setting$p))
-  p <- p / c(rowSums(p, dims = 2L))
-  Reduce(`+`, lapply(seq_len(ncol(p)), item_log_lik, p, setting$scores))
+  table_log_lik(p / c(rowSums(p, dims = 2L)), setting$scores)
 }
 
-item_log_lik <- function(item, p, scores) {
-  score <- scores[, item] + 1L
-  table <- cbind(log(pmax(p[, item, ], 1e-300)), 0)
-  table[, replace(score, is.na(score), ncol(table)), drop = FALSE]
+# Nodes x persons, over some `items`.
+table_log_lik <- function(p, scores, items = TRUE) {
+  table <- matrix(log(pmax(p[, items, ], 1e-300)), nrow(p))
+  cpp_sum_picked(table, scores[, items, drop = FALSE])
 }
 
 is_keyed_both_ways <- function(setting) {
@@ -182,9 +181,11 @@ speeded_ways <- function(setting, give) {
   if (all(setting$top == 1L)) tails$choice <- ifelse(zero, 0.78, 0.22)
   tails <- lapply(tails, blind_log_lik, setting = setting)
   reached <- 0
-  for (item in seq_len(max(stops))) {
-    reached <- reached + item_log_lik(item, setting$p, setting$scores)
-    for (tail in if (item %in% stops) names(tails)) {
+  for (k in seq_along(stops)) {
+    item <- stops[k]
+    further <- (c(0L, stops)[k] + 1L):item
+    reached <- reached + table_log_lik(setting$p, setting$scores, further)
+    for (tail in names(tails)) {
       rest <- rowSums(tails[[tail]][, -seq_len(item), drop = FALSE])
       give(paste(tail, item), reached + rep(rest, each = nrow(reached)))
     }

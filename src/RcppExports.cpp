@@ -466,6 +466,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sum_picked
+Rcpp::NumericMatrix cpp_sum_picked(SEXP table, SEXP scores);
+RcppExport SEXP _irtcheck_cpp_sum_picked(SEXP tableSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_picked(table, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_fit_terms
 Rcpp::List cpp_fit_terms(const Rcpp::List& core, SEXP scores, const Rcpp::List& options);
 RcppExport SEXP _irtcheck_cpp_fit_terms(SEXP coreSEXP, SEXP scoresSEXP, SEXP optionsSEXP) {
@@ -628,6 +639,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_impute_from_donors", (DL_FUNC) &_irtcheck_cpp_impute_from_donors, 4},
     {"_irtcheck_cpp_impute_from_model", (DL_FUNC) &_irtcheck_cpp_impute_from_model, 4},
     {"_irtcheck_cpp_least_weights", (DL_FUNC) &_irtcheck_cpp_least_weights, 2},
+    {"_irtcheck_cpp_sum_picked", (DL_FUNC) &_irtcheck_cpp_sum_picked, 2},
     {"_irtcheck_cpp_fit_terms", (DL_FUNC) &_irtcheck_cpp_fit_terms, 3},
     {"_irtcheck_cpp_terms_information", (DL_FUNC) &_irtcheck_cpp_terms_information, 3},
     {"_irtcheck_cpp_terms_log_lik", (DL_FUNC) &_irtcheck_cpp_terms_log_lik, 2},

@@ -227,3 +227,28 @@ Rcpp::NumericVector cpp_least_weights(SEXP scores, SEXP weights) {
   });
   return irt::to_r(least);
 }
+
+// Rows of `table` x persons: the sum of the columns that their `scores` pick.
+// The table has the columns of all items for a score of 0, then those for 1,
+// and so on. A missing response adds nothing.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_sum_picked(SEXP table, SEXP scores) {
+  const arma::mat columns = irt::double_matrix(table);
+  const irt::Scores given = irt::integer_matrix(scores);
+  if (!given.empty() &&
+      (std::max(given.max(), 0) + arma::uword{1}) * given.n_cols >
+          columns.n_cols) {
+    Rcpp::stop("each score needs a column of the table");
+  }
+  Rcpp::NumericMatrix result(columns.n_rows, given.n_rows);
+  arma::mat sums = irt::writable(result);
+  for (arma::uword person = 0; person < given.n_rows; ++person) {
+    for (arma::uword item = 0; item < given.n_cols; ++item) {
+      if (given(person, item) >= 0) {
+        sums.col(person) +=
+            columns.col(given(person, item) * given.n_cols + item);
+      }
+    }
+  }
+  return result;
+}
