@@ -260,6 +260,8 @@ reliability_verdict <- function(causes) {
   }
   two <- lapply(row[startsWith(names(row), "reliability")], format_fixed, 2L)
   gain <- row$reliability_repaired - row$reliability_true
+  # A repair that lacks some causes would flatter itself.
+  if (isTRUE(info[["drawn"]]$partly)) gain <- NA
   c(
     paste0(
       "The reliability of ", info$score, " is ", two$reliability_true,

@@ -54,7 +54,7 @@ nearest_search <- function(posterior, causes, earlier = NULL) {
     search$progress <- posterior$progress
     list(
       search = search, trial = trial_of_causes(causes, sets, search),
-      lacks = own$lacks
+      lacks = own$lacks, n_unheld = length(cause_sets(causes)) - length(sets)
     )
   })
 }
@@ -124,6 +124,7 @@ with_nearest_model <- function(found, nearest, posterior) {
     return(found)
   }
   weighed$rough <- length(nearest$lacks) > 0L
+  weighed$drawn$partly <- nearest$n_unheld > 0L
   weighed$method_note <- nearest_note(nearest)
   weighed
 }
@@ -153,6 +154,12 @@ nearest_note <- function(nearest) {
       sentence(
         "That model lacks", paste0(in_words(nearest$lacks), ","),
         "so its figures are rough"
+      )
+    },
+    if (nearest$n_unheld > 0L) {
+      sentence(
+        "It has no room for", count_of(nearest$n_unheld, "overlapping cause"),
+        "and so may still overstate the reliability"
       )
     }
   )
