@@ -111,6 +111,6 @@ test_that("the raters' faults are weighed by the persons' measures", {
     )
     expect_match(check$verdict, "reliability of the persons' measures")
   }
-  expect_refused(repair_model(fit), "can be repaired")
+  expect_refused(repair_model(fit), "cannot be repaired")
   expect_refused(score_impact(check, cut = 3), "total over items")
 })

@@ -24,10 +24,9 @@ test_that("digested pairs equal those from all replicates' Q3", {
 
   items <- cbind(moments$pairs$first, moments$pairs$second) + 1L
   design <- outer(items[, 1L], 1:6, "==") + outer(items[, 2L], 1:6, "==")
-  centred <- t(lm.fit(design, t(q3$q3_rep))$residuals)
-  within <- function(set) {
-    rowSums(centred[, rowSums(design[, set]) == 2L, drop = FALSE])
-  }
-  sums <- run(pair_sets_spec(list(1:3, c(2L, 6L))))$outputs$pairs$q3_rep
-  expect_equal(sums, cbind(within(1:3), within(c(2, 6))))
+  square <- pair_matrix(q3$q3, moments$pairs, 6L)
+  expect_equal(
+    centre_pairs(square, diag(6) == 0)[items],
+    lm.fit(design, c(q3$q3))$residuals
+  )
 })
