@@ -29,6 +29,12 @@ fit_briefly <- function(model, ..., data = untidy_symptoms(), fitter = brm) {
   )
 }
 
+# CmdStan rounds what it writes, and these draws are compared with their `lp__`.
+unrounded <- function(fitter, ...) {
+  rounds <- identical(getOption("brms.backend"), "cmdstanr")
+  if (rounds) fitter(..., sig_figs = 18) else fitter(...)
+}
+
 hurdle_prior <- prior(normal(0, 3), class = b, dpar = hu)
 
 # A case that calls fit_case() reuses the other's compiled model.
@@ -71,8 +77,8 @@ cases <- list(
   },
   hurdle_acat = function() {
     data <- simulate_symptoms(500)
-    fit <- brm(
-      symptom_formula(),
+    fit <- unrounded(
+      brm, symptom_formula(),
       data = data, family = hurdle_acat(), stanvars = hurdle_acat_stanvars(),
       prior = hurdle_prior, chains = 1, iter = 400, seed = 1, refresh = 0
     )
@@ -81,8 +87,9 @@ cases <- list(
   hurdle_factor = function() {
     data <- simulate_symptoms(40)[sample(160, 150), ]
     data$item <- as.character(data$item)
-    update(
-      fit_case("hurdle_acat"), bf(~., hu ~ 0 + factor(item) + (1 | g | id)),
+    unrounded(
+      update, fit_case("hurdle_acat"),
+      bf(~., hu ~ 0 + factor(item) + (1 | g | id)),
       newdata = data, iter = 60, seed = 1, refresh = 0
     )
   },
