@@ -54,7 +54,10 @@ nearest_search <- function(posterior, causes, earlier = NULL) {
     search$progress <- posterior$progress
     list(
       search = search, trial = trial_of_causes(causes, sets, search),
-      lacks = own$lacks, n_unheld = length(cause_sets(causes)) - length(sets)
+      lacks = own$lacks, n_unheld = length(cause_sets(causes)) - length(sets),
+      crossed = anyDuplicated(
+        unlist(unique(large_sets(cause_sets(causes))))
+      ) > 0L
     )
   })
 }

@@ -195,12 +195,9 @@ described_sets <- function(source, labels) {
   })
   groups <- c(by_column, list(label_words(labels)))
   sets <- unlist(unname(groups), FALSE)
-  about <- Map(
-    function(column, level) list(
-      column = if (nzchar(column)) column, level = level
-    ),
-    rep(rlang::names2(groups), lengths(groups)), names(sets)
-  )
+  about <- Map(function(column, level) {
+    list(column = if (nzchar(column)) column, level = level)
+  }, rep(rlang::names2(groups), lengths(groups)), names(sets))
   kept <- lengths(sets) >= 2L & lengths(sets) <= length(labels) / 2 &
     !duplicated(sets)
   structure(unname(sets[kept]), about = unname(about[kept]))

@@ -87,7 +87,8 @@
 #'   routed design. Another `family` is not tried.
 #' * **A hurdle model** is read in its two parts.
 #' * Beside a reversed item or a group of persons the rest is judged without
-#'   them, and levels not at all. So check again once those are mended.
+#'   them, and levels not at all. Beside sets that cross each other, no
+#'   group of persons is sought. So check again once those are mended.
 #'
 #' Draws cannot be refitted, so the consequences come from the nearest model of
 #' [fit_irt()] that has your sets of items, your DIF and the causes. A note says

@@ -22,7 +22,10 @@ class_p <- function(gain, class) {
 class_price <- function(classes, search) {
   sides <- 1 + (classes == "random")
   level <- level_shares[["persons"]] * search$alpha * sides
-  search$price_factor * sum(chance_price(1, class_df[classes], level))
+  # The later items may share something that crosses the sets, and that no
+  # rival can hold.
+  doubt <- 1 + (classes == "speeded")
+  search$price_factor * sum(doubt * chance_price(1, class_df[classes], level))
 }
 
 # A share cannot be negative.

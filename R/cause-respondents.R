@@ -129,8 +129,12 @@ respondents_words <- function(cause, about, own) {
 
 # The `nearest` model's state with its respondents, if it has any. Where that
 # model is not the user's own, the draws must show them too: their lz must reach
-# far further below 0 than the replicates'.
+# far further below 0 than the replicates'. Sets that cross each other would
+# pass for groups of persons, as no model here holds them all.
 respondents_in_draws <- function(nearest, posterior) {
+  if (nearest$crossed) {
+    return(NULL)
+  }
   state <- weigh_respondents(nearest[c("search", "trial")])
   if (is.null(state) || !is.null(posterior$terms) && !length(nearest$lacks)) {
     return(state)

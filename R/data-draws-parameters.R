@@ -133,26 +133,36 @@ parameter_columns <- function(labels, x, arg, unit, in_order) {
   named <- match(as_text(plain_labels(labels)), attr(x, "units"))
   n <- ncol(x)
   if (!anyNA(named)) {
-    named
-  } else if (n == 1L && arg %in% c("slope", "guessing")) {
-    rep(1L, length(labels))
-  } else if (in_order && length(labels) == n) {
-    seq_len(n)
-  } else if (!in_order && is.numeric(labels) && all(labels %in% seq_len(n))) {
-    as.integer(labels)
-  } else if (!in_order && n %in% c(nlevels(labels), length(labels))) {
-    if (!is.factor(labels)) {
-      inform_irt("Took the columns of {.arg {arg}} to be the {unit}s in sorted
-                  order, as {.fn factor} has them.")
-    }
-    as.integer(if (nlevels(labels) == n) labels else factor(labels))
-  } else {
-    abort_irt(c(
-      "{.arg {arg}} is for {n} {unit}{cli::qty(n)}{?s}, but the responses have
-       {length(labels)}.",
-      i = "Give draws x {unit}s, and name the columns after the {unit}s."
-    ), class = "irtcheck_argument_error")
+    return(named)
   }
+  if (n == 1L && arg %in% c("slope", "guessing")) {
+    return(rep(1L, length(labels)))
+  }
+  columns <- if (!in_order) {
+    positions_of_labels(labels, n, arg, unit)
+  } else if (length(labels) == n) {
+    seq_len(n)
+  }
+  columns %||% abort_irt(c(
+    "{.arg {arg}} is for {n} {unit}{cli::qty(n)}{?s}, but the responses have
+     {length(labels)}.",
+    i = "Give draws x {unit}s, and name the columns after the {unit}s."
+  ), class = "irtcheck_argument_error")
+}
+
+# Among `n` columns without names, or NULL.
+positions_of_labels <- function(labels, n, arg, unit) {
+  if (is.numeric(labels) && all(labels %in% seq_len(n))) {
+    return(as.integer(labels))
+  }
+  if (!n %in% c(nlevels(labels), length(labels))) {
+    return(NULL)
+  }
+  if (!is.factor(labels)) {
+    inform_irt("Took the columns of {.arg {arg}} to be the {unit}s in sorted
+                order, as {.fn factor} has them.")
+  }
+  as.integer(if (nlevels(labels) == n) labels else factor(labels))
 }
 
 # The parameters of just these persons and items, in their order, for all draws.
@@ -180,14 +190,17 @@ check_parameter_values <- function(x, arg, labels) {
   }
   if (arg == "guessing") wrong <- wrong | x < 0 | x >= 1
   if (any(wrong)) {
-    cell <- arrayInd(which.max(wrong), dim(x))
-    abort_irt(c(
-      "{.arg {arg}} is {signif(x[cell], 3L)} for {.val {labels[cell[2L]]}} in
-       draw {cell[1L]}.",
-      i = if (arg == "guessing") "It must be a probability below 1."
-    ), class = "irtcheck_argument_error")
+    abort_parameter(x, arrayInd(which.max(wrong), dim(x)), arg, labels)
   }
   x
+}
+
+abort_parameter <- function(x, cell, arg, labels) {
+  abort_irt(c(
+    "{.arg {arg}} is {signif(x[cell], 3L)} for {.val {labels[cell[2L]]}} in draw
+     {cell[1L]}.",
+    i = if (arg == "guessing") "It must be a probability below 1."
+  ), class = "irtcheck_argument_error")
 }
 
 # Draws x items x steps.

@@ -5,9 +5,9 @@
 # others:
 #
 # regular   as the items say, or with the lowest or highest score on all
-# soft      the same, but more or less consistently, or with a mild liking for
-#           the ends or the middle. Real persons differ so, and that must not
-#           pass for any of the classes below.
+# soft      the same, but more or less consistently, with a mild liking for the
+#           ends or the middle, or better or worse on the later items. Real
+#           persons differ so, and that must not pass for a class below.
 # random    each category with equal chances
 # straight  one answer throughout, in the direction that the items were given in
 # speeded   regular up to some item, and from there on with 0 or by guessing
@@ -99,6 +99,15 @@ soft_ways <- function(setting, give) {
   for (way in names(factors)) {
     give(way, setting$log_lik(scale_logits(setting$model, factors[[way]])))
   }
+  # A test's later part may measure something else, which is no lack of time.
+  n <- length(setting$top)
+  steps <- (col(setting$possible) - 1L) / sqrt(setting$top)
+  for (first in if (n >= fewest_to_speed) ceiling(c(0.5, 0.75) * n)) {
+    for (shift in c(-1.2, 1.2)) {
+      weights <- exp(shift * steps * (seq_len(n) > first))
+      give(paste("later", first, shift), weighted_log_lik(setting, weights))
+    }
+  }
   if (has_inner_categories(setting)) {
     likings <- list(
       ends = c(3, 1), far = c(9, 1), inner = c(1 / 3, 1), middle = c(1, 2.5)
@@ -167,11 +176,13 @@ only_answer <- function(setting, answer, top = setting$top) {
   only_pattern(setting, ifelse(setting$reversed, top - answer, answer))
 }
 
+fewest_to_speed <- 8L
+
 # Who stops sooner cannot be told from one who is less able, nor one who misses
 # a single item from its difficulty.
 speeded_ways <- function(setting, give) {
   n <- length(setting$top)
-  if (n < 8L) {
+  if (n < fewest_to_speed) {
     return()
   }
   stops <- ceiling(0.4 * n):(n - 2L)

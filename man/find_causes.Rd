@@ -204,7 +204,8 @@ mean square.
 routed design. Another \code{family} is not tried.
 \item \strong{A hurdle model} is read in its two parts.
 \item Beside a reversed item or a group of persons the rest is judged without
-them, and levels not at all. So check again once those are mended.
+them, and levels not at all. Beside sets that cross each other, no
+group of persons is sought. So check again once those are mended.
 }
 
 Draws cannot be refitted, so the consequences come from the nearest model of

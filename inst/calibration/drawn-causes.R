@@ -3,7 +3,8 @@
 #
 #   Rscript inst/calibration/drawn-causes.R PART N [first seed]
 #
-# PART is "causes" or "levels", and N the number of data sets for each row.
+# PART is "causes", "levels" or "alarms", and N the number of data sets for each
+# row.
 library(irtcheck)
 `%||%` <- rlang::`%||%`
 source("inst/calibration/causes-designs.R")
@@ -61,12 +62,16 @@ explained_items <- function(fault, waves, seed) {
     logits <- outer(theta, 0:top) - rep(cumsum(c(0, own)), each = length(theta))
     max.col(logits - log(stats::rexp(length(logits)))) - 1L
   })
-  draws <- rasch_posterior(scores, x, 400L, paste0("item", item))
-  planted <- if (fault != "none") list(plant("difficulty", 1L))
-  c(
-    score_causes(find_causes(draws), planted),
-    flagged = any(item_fit(draws)$p_level <= 0.05)
-  )
+  rasch_posterior(scores, x, 400L, paste0("item", item))
+}
+
+level_cause <- function(...) {
+  score_causes(find_causes(explained_items(...)), list(plant("difficulty", 1L)))
+}
+
+level_alarm <- function(waves, seed) {
+  items <- item_fit(explained_items("none", waves, seed))
+  c(flagged = any(items$p_level <= 0.05))
 }
 
 parts <- list(
@@ -78,11 +83,13 @@ parts <- list(
     "a testlet beside it" = function(seed) beside_testlet(TRUE, seed)
   ),
   levels = list(
-    none = function(seed) explained_items("none", 1L, seed),
-    "none, two waves" = function(seed) explained_items("none", 2L, seed),
-    mean = function(seed) explained_items("mean", 1L, seed),
-    shares = function(seed) explained_items("shares", 1L, 2L * seed + 1L),
-    drift = function(seed) explained_items("drift", 2L, seed)
+    mean = function(seed) level_cause("mean", 1L, seed),
+    shares = function(seed) level_cause("shares", 1L, 2L * seed + 1L),
+    drift = function(seed) level_cause("drift", 2L, seed)
+  ),
+  alarms = list(
+    "one wave" = function(seed) level_alarm(1L, seed),
+    "two waves" = function(seed) level_alarm(2L, seed)
   )
 )
 

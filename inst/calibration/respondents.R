@@ -62,9 +62,9 @@ rows <- list(
     x[own, ] <- sample(3:4, length(own) * 12L, TRUE)
     x
   },
-  "persons: 10% at random" = function(n) simulated(
-    n, careless_persons = seq_len(n / 10)
-  ),
+  "persons: 10% at random" = function(n) {
+    simulated(n, careless_persons = seq_len(n / 10))
+  },
   "none: clean" = function(n) simulated(n),
   "none: skewed, graded" = clinical,
   "none: the same with a floor" = function(n) clinical(n, 0.25),

@@ -5,7 +5,7 @@
 # "weak: item3", and `fit()`, which fits the first model.
 
 sample_well <- function(model, data, ...) {
-  brm(
+  brms::brm(
     model, data, ...,
     chains = 1, warmup = 300, iter = 700, seed = 1, refresh = 0, init = 0
   )
@@ -34,7 +34,9 @@ faulty_symptoms <- function() {
     400, 6, 2,
     locations = -1, dependent_items = 1:2, dependence = 0.8
   )$response
-  transform(data, severity = response, response = response * nonzero)
+  data$severity <- data$response
+  data$response <- data$response * data$nonzero
+  data
 }
 
 item_prior <- prior(normal(0, 3), class = b)
@@ -133,7 +135,7 @@ loops <- list(
 # With subset(), brms gives the likelihood of one response at a time.
 elpd_by_row <- function(fit) {
   unlist(lapply(fit$formula$responses %||% list(NULL), function(resp) {
-    suppressWarnings(loo(fit, resp = resp))$pointwise[, "elpd_loo"]
+    suppressWarnings(brms::loo(fit, resp = resp))$pointwise[, "elpd_loo"]
   }))
 }
 
@@ -156,6 +158,6 @@ check_loop <- function(case, fit_kept) {
   cat(sprintf("  %s: %s\n", change$status, named), sep = "")
   expect_true(all(loop$causes %in% named[change$status == "resolved"]))
   expect_gt(sum(gain), se)
-  divergent <- nuts_params(second, pars = "divergent__")$Value
+  divergent <- brms::nuts_params(second, pars = "divergent__")$Value
   expect_lt(mean(divergent), 0.05)
 }
