@@ -250,18 +250,26 @@ misfit_verdict <- function(causes) {
   )
 }
 
+has_true_reliability <- function(causes) {
+  info <- result_info(causes)
+  !is.null(use_verdict(causes)) && info$use != "subscales" &&
+    !isTRUE(info[["rough"]]) && !is.na(info$impact$reliability_true)
+}
+
+# A repair that lacks some causes would flatter itself.
+repair_is_better <- function(info) {
+  gain <- info$impact$reliability_repaired - info$impact$reliability_true
+  info$use == "repaired" ||
+    isTRUE(gain >= 0.03) && !isTRUE(info[["drawn"]]$partly)
+}
+
 reliability_verdict <- function(causes) {
   info <- result_info(causes)
   row <- info[["impact"]]
-  known <- !is.null(use_verdict(causes)) && info$use != "subscales" &&
-    !isTRUE(info[["rough"]])
-  if (!known || is.na(row$reliability_true)) {
+  if (!has_true_reliability(causes)) {
     return(NULL)
   }
   two <- lapply(row[startsWith(names(row), "reliability")], format_fixed, 2L)
-  gain <- row$reliability_repaired - row$reliability_true
-  # A repair that lacks some causes would flatter itself.
-  if (isTRUE(info[["drawn"]]$partly)) gain <- NA
   c(
     paste0(
       "The reliability of ", info$score, " is ", two$reliability_true,
@@ -273,7 +281,7 @@ reliability_verdict <- function(causes) {
     if (row$reliability_true < 0.7 && info$use == "total") {
       "That is too low for decisions on individuals."
     },
-    if (info$use == "repaired" || isTRUE(gain >= 0.03)) {
+    if (repair_is_better(info)) {
       sprintf("The repaired scores have %s.", two$reliability_repaired)
     },
     if (info$use == "total") sum_verdict(info),

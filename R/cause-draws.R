@@ -1,6 +1,6 @@
 # Causes for posterior draws. They cannot be refitted, so each kind reads its
 # causes off the draws' own residuals. What those do to the scores comes from
-# R/cause-draws-nearest.R.
+# the nearest model that can be (R/cause-draws-nearest.R).
 
 diagnose_draws <- function(x, by, alpha = 0.05, iterations = 1000,
                            item_var = item, person_var = id, ndraws_use = NULL,

@@ -77,18 +77,16 @@ irt_draws <- function(epred, yrep = NULL, response, person, item,
   if (!by_parameters && any(lengths(c(given, list(family))) > 0L)) {
     abort_irt("Give either {.arg epred} or draws of parameters, not both.")
   }
-  wide <- by_parameters && !missing(response) && is_wide_table(response)
-  absent <- c(
-    epred = !by_parameters && missing(epred),
-    by_parameters & lengths(given[1:2]) == 0L, response = missing(response),
-    person = !wide && missing(person), item = !wide && missing(item)
-  )
-  if (any(absent)) {
-    abort_irt("{.arg {names(which(absent))}} must be given, by name.")
-  }
-  if (wide && !(missing(person) && missing(item))) {
+  check_given(c(
+    epred = !by_parameters & missing(epred),
+    by_parameters & lengths(given[1:2]) == 0L, response = missing(response)
+  ))
+  wide <- by_parameters && is_wide_table(response)
+  absent <- c(person = missing(person), item = missing(item))
+  if (wide && !all(absent)) {
     abort_irt("A wide {.arg response} needs no {.arg person} or {.arg item}.")
   }
+  check_given(absent & !wide)
   long <- list(response = response)
   if (!wide) long[c("person", "item")] <- list(person, item)
   fields <- if (by_parameters) {
@@ -97,6 +95,12 @@ irt_draws <- function(epred, yrep = NULL, response, person, item,
     predicted_draws(epred, yrep, long, lowest)
   }
   structure(c(format_version = format_version, fields), class = "irt_draws")
+}
+
+check_given <- function(absent) {
+  if (any(absent)) {
+    abort_irt("{.arg {names(which(absent))}} must be given, by name.")
+  }
 }
 
 is_wide_table <- function(x) {

@@ -139,6 +139,10 @@ remedy_call <- function(check, cause) {
   if (is_rating_check(check) || (repaired && cause$severity == "minor")) {
     return(NULL)
   }
+  revision_call(check, cause, repaired)
+}
+
+revision_call <- function(check, cause, repaired) {
   model <- check[["scale"]]$about[["fitted_as"]]
   arguments <- c(
     "x", sprintf("check$causes[%d, ]", cause$cause),
