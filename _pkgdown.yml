@@ -6,7 +6,9 @@ reference:
 - title: Does my model fit? If not, why?
   contents: [check_irt, find_causes, irt_report, knit_results]
 - title: Does it matter, and what should I do?
-  contents: [score_impact, repair_model, predict.irt_fit, revise_scale]
+  contents: [score_impact, repair_model, revise_scale]
+- title: How do I score persons?
+  contents: [predict.irt_fit, score_table, classify_persons, drop_responses]
 - title: What is my next brms model?
   contents: [suggest_model, compare_checks, draws_of_results]
 - title: How well does the scale measure?
@@ -40,6 +42,7 @@ reference:
   - item_fit
   - item_curves
   - dif_test
+  - option_table
   - item_fit.mfrm_fit
   - infit_statistic
   - fit_statistic
@@ -68,4 +71,4 @@ reference:
 articles:
 - title: Guides
   navbar: ~
-  contents: [irtcheck, brms-models, without-stan, raters, moving]
+  contents: [irtcheck, brms-models, without-stan, exams, raters, moving]

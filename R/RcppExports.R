@@ -161,6 +161,14 @@ cpp_terms_log_lik <- function(core, scores) {
     .Call(`_irtcheck_cpp_terms_log_lik`, core, scores)
 }
 
+cpp_terms_gradient <- function(core, scores) {
+    .Call(`_irtcheck_cpp_terms_gradient`, core, scores)
+}
+
+cpp_terms_posterior_moments <- function(core, scores) {
+    .Call(`_irtcheck_cpp_terms_posterior_moments`, core, scores)
+}
+
 cpp_terms_log_lik_at <- function(core, scores) {
     .Call(`_irtcheck_cpp_terms_log_lik_at`, core, scores)
 }

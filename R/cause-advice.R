@@ -206,7 +206,7 @@ repair_verdict <- function(causes) {
     "Deal with the major causes before you use the persons' measures."
   } else if (any(wrong %in% info[["keyed"]])) {
     sprintf(
-      "Mend the scoring of %s and check again.",
+      "Check the answer key of %s before you use the totals.",
       in_words(intersect(info$items, wrong))
     )
   } else if (length(wrong) > 0L) {
@@ -291,10 +291,16 @@ reliability_verdict <- function(causes) {
 
 cut_verdict <- function(info) {
   filled <- isTRUE(info[["n_incomplete"]] > 0L)
-  sprintf(
-    "A cut at %s puts %.0f%% of the persons on their true side%s.", info$cut,
-    100 * info$impact$accuracy,
-    if (filled) ", if the model fills in the missing answers" else ""
+  c(
+    sprintf(
+      "A cut at %s puts %.0f%% of the persons on their true side%s.", info$cut,
+      100 * info$impact$accuracy,
+      if (filled) ", if the model fills in the missing answers" else ""
+    ),
+    sprintf(
+      "Two parallel tests would put %.0f%% on the same side.",
+      100 * info$impact$consistency
+    )
   )
 }
 

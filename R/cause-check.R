@@ -68,6 +68,7 @@
 #' @param iterations Whole number of bootstrap replicates.
 #' @param causes `FALSE` to skip the search for causes, and the repair.
 #' @inheritParams score_impact
+#' @inheritParams irt_data
 #' @param seed Whole number that fixes the result, on any number of cores.
 #'   `NULL` takes it from R's generator, so [set.seed()] works too.
 #' @return A list of class `irtcheck_check`:
@@ -76,6 +77,7 @@
 #'   * `repair`: as from [repair_model()], within the family if you name
 #'     `model`. Ratings have none.
 #'   * `impact`: as from [score_impact()].
+#'   * `decisions`: only with a `cut`, as from [classify_persons()].
 #'   * `causes`: as from [find_causes()].
 #'   * `q3`, `items`, `persons`, `pca`: the results of the functions above.
 #'     With a cause about persons, `persons` gains each one's likeliest
@@ -83,6 +85,7 @@
 #'     item, or `NA`.
 #'   * `curves`: as from [item_curves()], unless the design is routed.
 #'   * `scale`: as from [describe_scale()], where the model has one scale.
+#'   * `options`: only with an answer key, as from [option_table()].
 #'   * `dif`: only with covariates.
 #'   * `subscores`, `martin_lof`: only with a `partition`.
 #'   * `parts`: only for a hurdle model, the `q3` and `items` of its `hurdle`
@@ -99,7 +102,8 @@
 #'     of a revised scale.
 #'
 #'   `plot(x, which)` draws `"q3"`, `"impact"`, `"causes"`, `"items"`,
-#'   `"curves"`, `"persons"`, `"pca"`, `"dif"`, `"subscores"` or `"scale"`.
+#'   `"curves"`, `"persons"`, `"pca"`, `"dif"`, `"subscores"`, `"options"`,
+#'   `"scale"` or `"scores"`. Plots along the trait also take `trait`.
 #' @references Prinsen, C. A. C., Vohra, S., Rose, M. R., Boers, M., Tugwell,
 #'   P., Clarke, M., Williamson, P. R., and Terwee, C. B. (2016). How to select
 #'   outcome measurement instruments for outcomes included in a "Core Outcome
@@ -123,8 +127,10 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
                               draw_ids = NULL, min_expected = NULL,
                               hurdle = NULL, cores = getOption("mc.cores", 1),
                               future = FALSE, by = NULL, causes = TRUE,
-                              seed = NULL, cut = NULL, newdata = NULL, ...) {
+                              seed = NULL, cut = NULL, newdata = NULL,
+                              trait = NULL, ...) {
   check_no_dots(...)
+  check_trait(trait)
   execution <- execution(cores, future)
   hurdle <- check_flag(hurdle %||% is_hurdle_model(x), "hurdle")
   if (hurdle) check_hurdle_model(x, instead = "check_irt")
@@ -145,7 +151,8 @@ check_irt.brmsfit <- function(x, partition = NULL, item_var = item,
     new_check(
       results, describe_rows(describe_draws(x, source$held_out), source$rows),
       sampling_cautions(x), skipped_checks(source, partition),
-      unrelated = unrelated_note(results, source), fitted_by = brms_origin(x)
+      unrelated = unrelated_note(results, source), fitted_by = brms_origin(x),
+      trait = trait
     )
   })
 }
@@ -160,8 +167,9 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
                               min_expected = NULL, id = NULL, max_score = NULL,
                               cores = getOption("mc.cores", 1), future = FALSE,
                               model = NULL, by = NULL, causes = TRUE,
-                              seed = NULL, cut = NULL, ...) {
+                              seed = NULL, cut = NULL, trait = NULL, ...) {
   check_no_dots(...)
+  check_trait(trait)
   execution <- execution(cores, future)
   wishes <- check_wishes(causes, cut, model)
   fit <- fit_with_covariates(
@@ -174,7 +182,7 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
   }
   input <- describe_rows(
     sprintf("a fit (%s)", fit_title(fit)), source$rows,
-    count_items(fit$responses)
+    count_items(fit$responses), count_persons(fit$responses)
   )
   seeded_check(seed, {
     results <- run_checks(source, split, by, min_expected, wishes, execution)
@@ -185,7 +193,8 @@ check_irt.default <- function(x, partition = NULL, iterations = 1000,
       },
       skipped_checks(source, partition), fit$responses[["doubts"]],
       unrelated = unrelated_note(results, source),
-      fitted_by = fit[["fitted_by"]], history = fit$responses[["history"]]
+      fitted_by = fit[["fitted_by"]], history = fit$responses[["history"]],
+      trait = trait %||% fit$responses[["trait"]]
     )
   })
 }
@@ -224,7 +233,8 @@ unrelated_note <- function(results, source) {
 
 # `doubts` were warned of when the data were read.
 new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
-                      unrelated = NULL, fitted_by = NULL, history = NULL) {
+                      unrelated = NULL, fitted_by = NULL, history = NULL,
+                      trait = NULL) {
   info <- result_info(results$items)
   cautions <- c(cautions, draws_caution(info))
   if (length(cautions) > 0L) warn_irt("{paste(cautions, collapse = ' ')}")
@@ -247,6 +257,13 @@ new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
   }
   about$fitted_by <- fitted_by
   about$history <- history
+  about$trait <- trait
+  results <- with_named_trait(results, trait)
+  if (!is.null(results[["repair"]]) && !is.na(results$impact$accuracy[1L])) {
+    results$decisions <- classify_persons(
+      results$repair, result_info(results$impact)$cut
+    )
+  }
   findings <- collect_findings(results)
   results$items$cause <- item_causes(results$items, results[["causes"]])
   verdict <- check_verdict(results, findings, about)
@@ -254,6 +271,20 @@ new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
     c(results, list(findings = findings, about = about, verdict = verdict)),
     class = "irtcheck_check"
   )
+}
+
+with_named_trait <- function(results, trait) {
+  if (is.null(trait)) {
+    return(results)
+  }
+  own <- intersect(c("persons", "curves"), names(results))
+  results[own] <- lapply(results[own], with_trait, trait)
+  if (!is.null(results[["scale"]])) results$scale$about$trait <- trait
+  if (!is.null(results[["repair"]])) {
+    results$repair$irt_model$coding$trait <- trait
+    results$repair$responses$trait <- trait
+  }
+  results
 }
 
 describe_draws <- function(x, held_out = FALSE) {
@@ -276,10 +307,10 @@ brms_origin <- function(x) {
   }
 }
 
-describe_rows <- function(what, rows, n_items = length(rows$items)) {
+describe_rows <- function(what, rows, n_items = length(rows$items),
+                          persons = count_persons(rows)) {
   sprintf(
-    "%s: %s persons, %s items, %s responses", what,
-    big_number(length(rows$persons)), big_number(n_items),
+    "%s: %s, %s items, %s responses", what, persons, big_number(n_items),
     big_number(sum(!is.na(rows$score)))
   )
 }
@@ -292,8 +323,10 @@ describe_rows <- function(what, rows, n_items = length(rows$items)) {
 check_irt.mfrm_fit <- function(x, partition = NULL, facet = "Rater",
                                iterations = 1000,
                                cores = getOption("mc.cores", 1), future = FALSE,
-                               by = NULL, causes = TRUE, seed = NULL, ...) {
+                               by = NULL, causes = TRUE, seed = NULL,
+                               trait = NULL, ...) {
   check_no_dots(...)
+  check_trait(trait)
   if (!is.null(partition)) {
     abort_irt("{.arg partition} does not apply to a many-facet fit.")
   }
@@ -320,7 +353,8 @@ check_irt.mfrm_fit <- function(x, partition = NULL, facet = "Rater",
     )
     new_check(
       results, input, cautions,
-      doubts = x$ratings[["doubts"]], unrelated = ratings_unrelated(plan$fit)
+      doubts = x$ratings[["doubts"]], unrelated = ratings_unrelated(plan$fit),
+      trait = trait
     )
   })
 }

@@ -291,6 +291,7 @@ search_info <- function(found, order) {
     subscales = found$subscales, n_rows_searched = nrow(search$all$scores),
     suspects = suspects_by_kind(found$causes), family = of_causes("family"),
     aside = items_to_drop(found$causes), n_persons = found$n_persons,
+    keys = mended_keys(found$causes),
     searched_by = c(character(), found$searched_by)
   )
   if (is.null(found[["drawn"]])) {

@@ -152,8 +152,7 @@ add_replicates <- function(sums, run, source) {
 with_dif_evidence <- function(sums, run, covariates) {
   for (covariate in covariates) {
     own <- dif_output(covariate)
-    sums[[own]] <-
-      dif_evidence(sums[[own]], run$outputs[[own]], ncol(covariate$z))
+    sums[[own]] <- dif_evidence(sums[[own]], run, own, ncol(covariate$z))
   }
   sums
 }

@@ -19,10 +19,12 @@
 #' do. Of more than 20,000 persons, an evenly spread 20,000 are compared.
 #'
 #' @section Cut scores:
-#' A person passes if their total, as you coded the items, is `cut` or more.
-#' Missing responses count as the plain model expects them. By any other score,
-#' as many persons pass: those who score highest. A person's true side is that
-#' of their expected total under the repaired model.
+#' A person passes if their total, as you coded the items, is `cut` or more. The
+#' *accuracy* is the share of persons whom that puts on their true side, and the
+#' *consistency* the share whom two parallel tests would put on the same side.
+#' Both are worked out under the repaired model, the latter for complete
+#' responses with any wrong key or reversal mended. [classify_persons()] has the
+#' definitions, and names those who change sides.
 #'
 #' @section Ratings:
 #' The plain scores are the measures of [fit_mfrm()]. In the repaired ones, the
@@ -47,9 +49,9 @@
 #'     the repaired scores, in SDs, at most. Both are taken with one prior for
 #'     all groups. For a number it is the change for each of its SDs. `NA`
 #'     without covariates.
-#'   * `reclassified`, `accuracy`: the share of persons who change sides of
-#'     `cut` from the plain to the repaired score, and the share whom the total
-#'     puts on their true side. `NA` without `cut`.
+#'   * `reclassified`, `accuracy`, `consistency`: the share of persons who change
+#'     sides of `cut` under the repair, and the two figures above. `NA` without
+#'     `cut`, and `consistency` beyond the first row.
 #' @examples
 #' set.seed(1)
 #' responses <- simulate_responses(600, 10, 3, testlets = 6:9, testlet_sd = 1.3)
@@ -59,24 +61,25 @@
 #' @export
 score_impact <- function(x, cut = NULL, by = NULL, ...) {
   if (!is.null(cut)) check_number(cut)
-  if (inherits(x, c("irtcheck_check", "irtcheck_repair"))) {
-    check_no_dots(...)
-    if (!is.null(by)) {
-      abort_irt("Give {.arg by} to {.fn check_irt} or {.fn repair_model}, which
-                 search for DIF by it.", class = "irtcheck_argument_error")
-    }
-  } else {
-    x <- diagnose(x, by, ...)
-  }
+  x <- diagnosed(x, by, ...)
   if (is.null(cut)) {
     return(field_of_check(x, "impact"))
   }
-  repair <- if (inherits(x, "irt_fit")) x else x[["repair"]]
-  if (is.null(repair)) {
-    abort_irt("{.arg cut} is for a total over items, and needs a repaired model
-               of those.", class = "irtcheck_argument_error")
-  }
+  repair <- repair_for_cut(x)
   with_cut(repair$impact, repair, cut)
+}
+
+# A check or a repair as it is, and anything else with its diagnosis.
+diagnosed <- function(x, by, ...) {
+  if (!inherits(x, c("irtcheck_check", "irtcheck_repair"))) {
+    return(diagnose(x, by, ...))
+  }
+  check_no_dots(...)
+  if (!is.null(by)) {
+    abort_irt("Give {.arg by} to {.fn check_irt} or {.fn repair_model}, which
+               search for DIF by it.", class = "irtcheck_argument_error")
+  }
+  x
 }
 
 # The table for what search_causes() `found`, with a row for each of its causes
@@ -109,13 +112,18 @@ measure_impact <- function(found, plain, repair) {
       others <- if (!is.null(respondents)) {
         without_classes(respondents, cause[["class"]])
       }
-      trait_scores(cause$ignored, responses, as_normal, others)
+      given <- cause_kind(cause$kind)$as_given(responses, cause)
+      trait_scores(cause$ignored, given, as_normal, others)
     })
   }
-  total <- filled_totals(plain, search$rows, scores$plain$own$theta)
+  answered <- which(rowSums(!is.na(plain$responses$scores)) > 0L)
+  everyone <- decision_scores(
+    plain, repair, answered, if (length(answered) == length(search$rows)) scores
+  )
+  total <- everyone$total[match(search$rows, answered)]
   impact_table(
     scores, claimed, found$causes, groups,
-    rows = search$rows, total = total,
+    rows = search$rows, everyone = everyone,
     sum_reliability = true_reliability(total, scores$truth$own)
   )
 }
@@ -150,7 +158,7 @@ impact_table <- function(scores, claimed, causes, groups = list(), ...) {
       list(cause = c(NA, seq_along(causes))),
       list(kind = c(NA_character_, vapply(causes, `[[`, "", "kind"))),
       table[names(table) != "gap_by"],
-      list(reclassified = NA_real_, accuracy = NA_real_)
+      list(reclassified = NA_real_, accuracy = NA_real_, consistency = NA_real_)
     ), "irtcheck_impact",
     gap_by = table$gap_by, plain = scores$plain$own$theta,
     repaired = scores$repaired$own$theta, truth = truth$pooled$theta,
@@ -205,75 +213,4 @@ reorder_impact <- function(impact, order) {
   sorted$cause <- impact$cause
   info[c("gap_by", "ignoring")] <- list(info$gap_by[rows], info$ignoring[order])
   structure(sorted, info = info)
-}
-
-# ------------------------------------------------------------------------------
-# Decisions by a cut on the total.
-
-# Abilities by columns: each one's expected score.
-expected_item_scores <- function(model, theta) {
-  t(marginal_moments(model$items, factor_spread(model), theta)$mean)
-}
-
-# For these `rows`, in the user's coding. What is missing counts as expected at
-# `theta`, and an item that was split by group counts once.
-filled_totals <- function(fit, rows, theta) {
-  scores <- fit$responses$scores[rows, , drop = FALSE]
-  item <- whole_items(fit$responses)
-  by_item <- function(x) t(rowsum(t(x), item, na.rm = TRUE))
-  total <- rowSums(scores, na.rm = TRUE)
-  if (anyNA(scores)) {
-    nodes <- ability_grid(range(theta, -1, 1), 101L)
-    expected <- by_item(expected_item_scores(fit$irt_model, nodes)) /
-      rep(c(table(item)), each = length(nodes))
-    nearest <- round((theta - nodes[1L]) / (nodes[2L] - nodes[1L])) + 1L
-    lacking <- by_item(1 - is.na(scores)) == 0
-    total <- total + rowSums(expected[nearest, , drop = FALSE] * lacking)
-  }
-  unname(total) + isTRUE(fit$responses$shifted) * length(unique(item))
-}
-
-with_cut <- function(impact, repair, cut) {
-  info <- result_info(impact)
-  passes <- info$total > cut - 0.5
-  if (all(passes) || !any(passes)) {
-    abort_irt(
-      "{.arg cut} is {cut}, but the totals run from {round(min(info$total))} to
-       {round(max(info$total))}, so it divides nobody.",
-      class = "irtcheck_argument_error"
-    )
-  }
-  as_many <- function(score) {
-    score <- score * sign(stats::cov(score, info$truth))
-    score >= sort(score, decreasing = TRUE)[sum(passes)] - 1e-8
-  }
-  sides <- lapply(c(list(info$plain), info$ignoring), as_many)
-  repaired <- c(
-    list(as_many(info$repaired)),
-    rep(list(as_many(info$truth)), length(info$ignoring))
-  )
-  truly <- chance_of_passing(repair, info$rows, cut)
-  impact$reclassified <- mapply(function(x, y) mean(x != y), sides, repaired)
-  impact$accuracy <- vapply(replace(sides, 1L, list(passes)), function(side) {
-    mean(ifelse(side, truly, 1 - truly))
-  }, 1)
-  structure(impact, info = replace(info, "cut", cut))
-}
-
-# For each of these `rows`, that their expected total reaches the cut.
-chance_of_passing <- function(fit, rows, cut) {
-  model <- as_model_with_terms(fit$irt_model)
-  responses <- keep_persons(fit$responses, rows)
-  persons <- core_persons(model, responses)
-  model <- with_enough_nodes(model, persons) %||% model
-  nodes <- ability_grid(range(model$population$nodes), 201L)
-  model$population$nodes <- nodes
-  item <- whole_items(responses)
-  expected <- isTRUE(responses$shifted) * length(unique(item)) +
-    drop(expected_item_scores(model, nodes) %*% (1 / c(table(item)[item])))
-  # The part of each node's interval that lies above.
-  rise <- pmax(abs(c(diff(expected), 0)), 1e-8)
-  above <- pmin(pmax((expected - cut + 0.5) / rise + 0.5, 0), 1)
-  posterior <- trait_posterior(model, responses, fit[["respondents"]])
-  colSums(normalise_columns(posterior$log_lik + log(posterior$priors)) * above)
 }

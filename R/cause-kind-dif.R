@@ -21,7 +21,8 @@ dif_choices <- function(search) {
 dif_price <- function(plan, search) {
   Map(function(items, covariate) {
     df <- max(length(covariate$contrasts), 1L)
-    length(items) * chance_price(dif_choices(search), df, chance_share * 0.75)
+    length(items) * mean_design_effect(covariate) *
+      chance_price(dif_choices(search), df, chance_share * 0.75)
   }, plan$dif, search$covariates)
 }
 
@@ -74,7 +75,10 @@ uniform_causes <- function(reading) {
   lapply(dif_terms(reading$trial$plan), function(term) {
     without <- needed_trial(term$plan, reading$trial, search)
     by <- search$covariates[[term$covariate]]
-    p <- term_p(reading$trial, without, ncol(by$z), dif_choices(search))
+    p <- term_p(
+      reading$trial, without, ncol(by$z), dif_choices(search),
+      mean_design_effect(by)
+    )
     dif_cause(term$item, by, p, without, search, TRUE)
   })
 }
@@ -86,8 +90,8 @@ crossing_causes <- function(reading) {
   unlist(recursive = FALSE, lapply(modelled_covariates(search), function(by) {
     squares <- dif_score_squares(by, trial, reading$residuals, uniform = FALSE)
     p <- dif_choices(search) * stats::pchisq(
-      squares / search$price_factor, length(by$contrasts),
-      lower.tail = FALSE
+      squares / search$price_factor / mean_design_effect(by, FALSE),
+      length(by$contrasts), lower.tail = FALSE
     )
     found <- p < rare_share & !search$labels %in% trial$plan$dif[[by$name]]
     unname(Map(function(item, p) {

@@ -82,6 +82,7 @@ reverse_within_parts <- function(state) {
     scores <- search$all$scores[search$rows[search$kept], part]
     find_reversed(scores, FALSE, names(search$reversed), search$alpha)
   }))
+  reversed <- reversed[!names(reversed) %in% option_items(search$all)]
   if (!setequal(names(reversed), names(search$reversed))) {
     # Starting afresh, since sets may have formed by direction.
     search <- with_responses(search, reversed, search$kept)

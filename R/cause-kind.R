@@ -39,6 +39,7 @@ check_names <- c(
 #
 # ignoring   (cause, reading): the model that would score the persons if this
 #            cause alone were ignored, or NULL if there is none
+# as_given   (responses, cause): the responses that this model would score
 # null_size  the size that means no fault
 # is_broken  (size): whether it is major, whatever it does to the scores
 # gravity    (size): larger for the worse of two
@@ -60,7 +61,8 @@ new_kind <- function(title, ...) {
     test = NULL, propose = NULL, prune = NULL, price = NULL, reconsider = NULL,
     settle = NULL, read = NULL, read_draws = NULL,
     in_plan = function(plan, cause) plan, brms_term = no_brms_term,
-    ignoring = function(cause, reading) reading$trial$irt_model, null_size = 0,
+    ignoring = function(cause, reading) reading$trial$irt_model,
+    as_given = function(responses, cause) responses, null_size = 0,
     is_broken = function(size) FALSE,
     gravity = abs, words = NULL, remedy = drop_step, remedy_rank = NA,
     adds_up = FALSE, rater = NULL

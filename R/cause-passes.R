@@ -53,6 +53,9 @@ later_results <- function(source, runs, covariates, wishes, execution) {
     } else {
       describe_source(source, cores = execution$cores)
     },
+    options = if (length(option_items(source$fit$responses)) > 0L) {
+      options_result(source$fit$responses)
+    },
     dif = if (length(covariates) > 0L) {
       run_dif(source, covariates, execution, run)
     }

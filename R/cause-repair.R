@@ -2,8 +2,9 @@
 #'
 #' Returns the model in which the causes of [find_causes()] are terms: a factor
 #' for each testlet, further dimension and dependent pair; DIF; each item's own
-#' slope; and the best family. Reversed items are mirrored. No item and no
-#' person is left out. [predict()][predict.irt_fit] gives its scores, also for
+#' slope; and the best family. Reversed items are mirrored, and miskeyed ones
+#' get their likelier key. No item and no person is left out.
+#' [predict()][predict.irt_fit] gives its scores, also for
 #' new persons, and [score_impact()] says whether they are worth the trouble.
 #'
 #' @details
@@ -77,14 +78,6 @@ repair_model <- function(x, model = NULL, by = NULL, ...) {
     )
   }
   repair
-}
-
-field_of_check <- function(check, name) {
-  check[[name]] %||% abort_irt(c(
-    "This check has no {.field {name}}.",
-    i = "It was made with {.code causes = FALSE}, by an earlier version, or of a
-         model for which none can be given. See {.code ?check_irt}."
-  ), class = "irtcheck_argument_error")
 }
 
 # The irt_fit for what search_causes() `found`. `plain` is the checked fit, by

@@ -133,15 +133,15 @@ revised_scales <- function(state) {
     }
     wholes <- unique(whole_items(responses)[state$scale == name])
     own <- function(field) field[names(field) %in% c(items, wholes)]
-    new_irt_data(
-      responses$scores[, items, drop = FALSE], responses$persons,
-      responses$covariates,
+    rlang::inject(new_irt_data(
+      responses$scores[, items, drop = FALSE], !!!row_fields(responses),
       shifted = responses$shifted, words = own(responses$words),
       reversed = own(responses$reversed), key = own(responses$key),
       left_out = responses$left_out, model = state$model,
       splits = responses[["splits"]], merged = own(responses[["merged"]]),
+      chosen = own(responses[["chosen"]]),
       history = revision_history(state, wholes)
-    )
+    ))
   })
 }
 

@@ -8,6 +8,7 @@
 #'
 #' | `kind` | what is done |
 #' |---|---|
+#' | `miskeyed` | The item is scored by its likelier key, or by both. |
 #' | `reversed` | The item's scores are mirrored. |
 #' | `weak`, `steep`, `shape` | The item is dropped. |
 #' | `dependent` | The item that has less to do with the rest is dropped. |
@@ -176,7 +177,8 @@ read_remedies <- function(causes, responses) {
       cause = causes[["cause"]][row] %||% row, kind = kinds[row],
       members = members[[row]], covariate = causes[["covariate"]][row],
       aside = advised_to_drop(causes, row), family = result_info(causes)$family,
-      suspects = suspects(causes, responses)[[kinds[row]]]
+      suspects = suspects(causes, responses)[[kinds[row]]],
+      keys = result_info(causes)[["keys"]]
     )
   })
 }

@@ -68,6 +68,7 @@ screen_persons <- function(x, id = NULL, max_score = NULL, ...) {
   if (inherits(x, "irtcheck_repair")) {
     check_read_already(id, max_score)
     check_no_dots(...)
+    x <- whole_fit(x)
     return(screen_under(x$irt_model, x$responses, x[["respondents"]]))
   }
   responses <- responses_to_screen(x, id, max_score, ...)
@@ -155,14 +156,16 @@ screen_under <- function(model, responses, respondents) {
   ways <- way_probabilities(model, responses, respondents)
   shown <- utils::head(order(ways$p_regular), most_patterns_kept)
   shown <- shown[ways$pattern[shown] != "regular" & answered[shown] > 0L]
-  new_result(
+  screen <- new_result(
     c(
       list(person = responses$persons), lapply(indices, unname),
       list(duplicate_of = responses$persons[first_copies(scores)]),
       ways[c("p_random", "p_straight", "pattern", "p_speeded", "p_style")]
     ), "irtcheck_screen",
-    answers = answers[shown, , drop = FALSE], shown = responses$persons[shown]
+    answers = answers[shown, , drop = FALSE],
+    shown = row_names(with_time(list(person = responses$persons), responses))[shown]
   )
+  with_time(screen, responses)
 }
 
 # An item's end is the scale's, also where nobody chose it.

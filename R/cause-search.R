@@ -10,7 +10,8 @@ most_persons_searched <- 20000L
 # fit          the fit that is checked
 # covariates   the covariate_design()s, each with the `contrasts` that it spans
 # request      the fit's own terms, with ability by all covariates
-# all          the fit's responses, with the design of that request
+# all          the fit's responses, with the design of that request, and with
+#              the keys of the `miskeyed` items mended
 # rows         those that are searched
 # responses    these, with their `reversed` items mirrored and no responses for
 #              persons who are not `kept`. Their items are the `labels`, sorted
@@ -20,14 +21,16 @@ most_persons_searched <- 20000L
 # respondents  NULL, or the classes of persons that were found
 new_search <- function(fit, covariates, alpha, execution) {
   grouped <- request_with_groups(fit, covariates)
-  scores <- fit$responses$scores
+  miskeyed <- if (!fit$routed) find_miskeyed(fit$responses, alpha)
+  all <- with_key(grouped$responses, lapply(miskeyed, `[[`, "key"))
+  scores <- all$scores
   rows <- which(rowSums(!is.na(scores)) > 0L)
   rows <- rows[evenly_spaced(length(rows), most_persons_searched)]
   search <- list(
     fit = fit, alpha = alpha, execution = execution, rows = rows,
     covariates = lapply(covariates, with_contrasts, grouped$responses$design),
     request = with_fields(grouped$request, anchors = NULL),
-    all = grouped$responses,
+    all = all, miskeyed = miskeyed,
     price_factor = max(length(rows) / persons_at_full_power, 1)
   )
   with_responses(search, find_reversed(scores, fit$routed, alpha = alpha))
@@ -43,7 +46,8 @@ with_contrasts <- function(covariate, design) {
 }
 
 with_responses <- function(search, reversed = search$reversed, kept = TRUE) {
-  search$reversed <- reversed
+  # Mirroring an item of several options would credit every wrong one.
+  search$reversed <- reversed[!names(reversed) %in% option_items(search$all)]
   responses <- keep_persons(mirrored_responses(search), search$rows)
   responses$scores[!kept, ] <- NA
   responses <- without_constant_items(responses)
@@ -163,8 +167,8 @@ try_sound_plan <- function(plan, search, nearby) {
 
 # The p-value of a term that is the best of so many `choices`, from the trials
 # `with` and `without` it.
-term_p <- function(with, without, df, choices = 1) {
-  gain <- 2 * (with$log_lik - without$log_lik)
+term_p <- function(with, without, df, choices = 1, design_effect = 1) {
+  gain <- 2 * (with$log_lik - without$log_lik) / design_effect
   min(choices * stats::pchisq(gain, df, lower.tail = FALSE), 1)
 }
 

@@ -26,6 +26,18 @@
 #' * A covariate must be constant within a person, apart from missing values.
 #'   Without `covariates`, every such column becomes one, with a message.
 #'
+#' @section The same persons twice:
+#' `time_var` names the column of the wave, visit or date. A wide table then has
+#' a row for each person and time, and a long one for each item too. Persons may
+#' miss a wave. Times are ordered as numbers or dates; a message gives the order
+#' taken for words, unless they are an ordered factor.
+#'
+#' All rows calibrate the items together, and each gets a score of its own.
+#' [predict()][predict.irt_fit] adds each person's change. The time is a
+#' covariate, so [dif_test()] and [check_irt()] test whether items work alike at
+#' all times. Tests of DIF allow for the pairing. Other tests and standard
+#' errors take a person's rows as independent, given their trait at each time.
+#'
 #' @param data A matrix or data frame, wide or long.
 #' @param items,covariates The columns of the items, and of what else is known
 #'   of the persons, by [tidyselect][tidyselect::language]: `q1:q9`,
@@ -37,7 +49,7 @@
 #' @param key A vector with the right answer for each item, in their order or by
 #'   name; or a list, where an item has several. A right answer scores 1 and any
 #'   other 0, and a missing one stays missing. `NA` marks an item that is scored
-#'   already.
+#'   already. The chosen options are kept, for [option_table()].
 #' @param reverse The items to mirror within the scale's range, by tidyselect.
 #'   The range runs from 0, or from 1 if no item has a 0, to `max_score` or else
 #'   the highest score of any item. An ordered factor of words is mirrored
@@ -45,12 +57,16 @@
 #' @param missing_codes A vector of numbers or text that mean no response to an
 #'   item, such as `c(8, 9)` or `"refused"`. Covariates keep them.
 #' @inheritParams wide_data
+#' @param time_var `NULL`, or one column, as for `person_var`: when the
+#'   responses were given.
+#' @param trait `NULL`, or a string such as `"Depression"`: what plots and
+#'   reports call the trait, in place of "Ability".
 #' @param x An `irt_data`.
 #' @param ... Not used.
 #' @return An `irt_data`. `as.matrix()` gives its integer scores from 0, persons
 #'   by items, with any person labels as row names. `as.data.frame()` adds the
-#'   covariates. `print()` lists the items, their ranges, and all that was
-#'   changed or set aside.
+#'   covariates, and with several times the `person`. `print()` lists the items,
+#'   their ranges, and all that was changed or set aside.
 #' @examples
 #' survey <- data.frame(
 #'   sex = c("f", "m", "f", "m"), calm = c(1, 2, 4, 9), tense = c(4, 3, 1, 2),
@@ -75,7 +91,8 @@
 #' @export
 irt_data <- function(data, items = NULL, covariates = NULL, person_var = NULL,
                      item_var = NULL, response_var = NULL, key = NULL,
-                     reverse = NULL, missing_codes = NULL, max_score = NULL) {
+                     reverse = NULL, missing_codes = NULL, max_score = NULL,
+                     time_var = NULL, trait = NULL) {
   if (inherits(data, "irt_data")) {
     return(check_nothing_asked(data, names(match.call())[-1L]))
   }
@@ -87,9 +104,14 @@ irt_data <- function(data, items = NULL, covariates = NULL, person_var = NULL,
     person = one_column(rlang::enquo(person_var), "person_var"),
     item_column = one_column(rlang::enquo(item_var), "item_var"),
     response = one_column(rlang::enquo(response_var), "response_var"),
+    time = one_column(rlang::enquo(time_var), "time_var"),
     key = check_key(key), missing_codes = check_missing_codes(missing_codes),
-    max_score = max_score
+    max_score = max_score, trait = check_trait(trait)
   ))
+}
+
+check_trait <- function(trait) {
+  if (!is.null(trait)) check_string(trait)
 }
 
 check_nothing_asked <- function(data, arguments) {
@@ -119,7 +141,9 @@ as.matrix.irt_data <- function(x, ...) {
 as.data.frame.irt_data <- function(x, ...) {
   scores <- as.matrix(x)
   table <- as.data.frame(x$scores)
-  if (!is.null(rownames(scores))) {
+  if (!is.null(x[["time"]])) {
+    table <- cbind(person = x$persons, table)
+  } else if (!is.null(rownames(scores))) {
     labels <- rownames(scores)
     rownames(table) <- make.unique(replace(labels, is.na(labels), "NA"))
   }
@@ -131,8 +155,9 @@ as.data.frame.irt_data <- function(x, ...) {
 #
 # The `request` is a list of what the caller asked for, each part optional:
 # the quosures `items`, `covariates` and `reverse`; the positions `person`,
-# `item_column` and `response`; `key`, `missing_codes` and `max_score` as in
-# irt_data(); and `shift`, `fixed_items` and `n_items` as in read_responses().
+# `item_column`, `response` and `time`; `key`, `missing_codes`, `max_score` and
+# `trait` as in irt_data(); and `shift`, `fixed_items` and `n_items` as in
+# read_responses().
 
 # `rows` labels the rows of the table.
 read_table <- function(table, rows, request) {
@@ -153,30 +178,38 @@ read_wide <- function(table, rows, request) {
     check_persons_in_rows(table, rows, isTRUE(request$fixed_items))
   }
   roles <- assign_roles(table, items, request)
-  if (!is.null(roles$id)) rows <- person_labels(table_column(table, roles$id))
+  timed <- !is.null(request[["time"]])
+  if (!is.null(roles$id)) {
+    rows <- person_labels(table_column(table, roles$id), timed)
+  } else if (timed) {
+    abort_irt("{.arg time_var} needs {.arg person_var}, to tell which rows are
+               of one person.", class = "irtcheck_argument_error")
+  }
   covariates <- read_covariates(
     table_columns(table, roles$covariates), request$missing_codes
   )
-  read_items(
+  rlang::inject(read_items(
     table, roles$items, request,
-    persons = rows, covariates = covariates, id_column = roles$id,
-    left_out = roles$left_out
-  )
+    persons = rows, id_column = roles$id, left_out = roles$left_out,
+    !!!wave_fields(table, request[["time"]], rows, covariates)
+  ))
 }
 
 read_long <- function(table, long, request) {
-  cells <- index_cells(table, long)
+  cells <- index_cells(table, long, request[["time"]])
   wide <- spread_responses(table_column(table, long[["response"]]), cells$row)
   items <- select_columns(request$items, wide, "items") %||% seq_len(ncol(wide))
   check_key_order(request$key, cells$ordered)
   others <- long_covariates(table, long, cells, request)
   names <- rlang::set_names(colnames(table)[long], names(long))
-  naming_long_rows(cells$row, names[["response"]], read_items(
+  waves <- wave_fields(
+    table, request[["time"]], cells$persons, others$covariates, cells$first
+  )
+  naming_long_rows(cells$row, names[["response"]], rlang::inject(read_items(
     wide, items, request,
-    persons = cells$persons, covariates = others$covariates,
-    left_out = c(others$left_out, not_chosen(colnames(wide)[-items])),
-    long_columns = names
-  ))
+    persons = cells$persons, !!!waves, long_columns = names,
+    left_out = c(others$left_out, not_chosen(colnames(wide)[-items]))
+  )))
 }
 
 # Scores the columns at the positions `items`. `...` holds the other fields.
@@ -187,7 +220,8 @@ read_items <- function(table, items, request, ..., long_columns = NULL) {
   key <- read_key(request$key, names[items], names)
   check_reversible(reverse, names[items], key)
   coded <- without_codes(table_subset(table, items), request$missing_codes)
-  answers <- with_ordered_yes_no(score_by_key(coded$table, key))
+  keyed <- score_by_key(coded$table, key)
+  answers <- with_ordered_yes_no(keyed$table)
   columns <- if (!is.matrix(answers)) as.list(answers)
   where <- responses_code(names, long_columns)
   fixed <- isTRUE(request$fixed_items)
@@ -195,7 +229,8 @@ read_items <- function(table, items, request, ..., long_columns = NULL) {
     read_scores(answers, if (!fixed) where), ...,
     columns = items, column_names = names, long_columns = long_columns,
     words = if (!is.matrix(answers)) word_levels(columns),
-    key = key, missing_codes = coded$counts
+    key = key, chosen = keyed$chosen, missing_codes = coded$counts,
+    trait = request[["trait"]]
   )
   declared <- declared_maxima(request$max_score, colnames(responses$scores))
   check_score_range(responses, declared, guess = !fixed, where)

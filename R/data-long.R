@@ -3,8 +3,9 @@
 
 # The labels of the `persons`, the `person` of each row of the table, and the
 # `row` of each person and item, as a matrix. `ordered` is whether the items
-# have an order that the user can be taken to know.
-index_cells <- function(table, long) {
+# have an order that the user can be taken to know. With the position of a
+# `time`, a person counts once for each, and has a `first` row then.
+index_cells <- function(table, long, time = NULL) {
   columns <- table_columns(table, long)
   Map(check_plain_column, columns, names(columns))
   persons <- code_labels(columns[[1L]], names(columns)[1L])
@@ -13,8 +14,14 @@ index_cells <- function(table, long) {
   check_labelled(items$codes, names(columns)[2L], columns[[3L]])
   warn_letter_case(items$labels, names(columns)[2L])
   sorted <- item_order(items$labels, levels(columns[[2L]]))
+  if (!is.null(time)) {
+    check_one_role(colnames(table), long, NULL, time)
+    times <- code_labels(table_column(table, time), colnames(table)[time])
+    check_labelled(times$codes, colnames(table)[time], columns[[3L]])
+    persons <- at_each_time(persons, times)
+  }
   list(
-    persons = persons$labels, person = persons$codes,
+    persons = persons$labels, person = persons$codes, first = persons$first,
     row = table_subset(cell_rows(persons, items), sorted),
     ordered = !is.character(columns[[2L]]) || !is.unsorted(sorted)
   )
@@ -30,6 +37,15 @@ code_labels <- function(column, name) {
   codes <- as.vector(group)
   if (length(labels) < length(written)) codes <- match(written, labels)[codes]
   list(labels = labels, codes = codes)
+}
+
+at_each_time <- function(persons, times) {
+  cell <- persons$codes + as.double(length(persons$labels)) * times$codes
+  first <- which(!duplicated(cell) & !is.na(cell))
+  list(
+    labels = persons$labels[persons$codes[first]],
+    codes = match(cell, cell[first]), first = first
+  )
 }
 
 # A row without a response says nothing, and needs no label.
@@ -68,8 +84,9 @@ abort_repeated_cell <- function(first, again, persons, items) {
      {.val {as_text(items$labels[items$codes[first]])}} twice, in rows
      {first} and {again[1L]}.",
     x = if (length(again) > 1L) "In all, {length(again)} rows repeat another.",
-    i = "Remove copies, or keep one occasion. If labels restart in each group,
-         paste the group to them. For several raters, use {.fn fit_mfrm}."
+    i = "Remove copies, or name the occasions with {.arg time_var}. If labels
+         restart in each group, paste the group to them. For several raters, use
+         {.fn fit_mfrm}."
   ))
 }
 
@@ -114,8 +131,9 @@ naming_long_rows <- function(row, response, code) {
 # chose them, they are the columns that are constant within every person.
 long_covariates <- function(table, long, cells, request) {
   chosen <- select_columns(request$covariates, table, "covariates")
+  chosen <- chosen[!chosen %in% request[["time"]]]
   check_one_role(colnames(table), long, chosen, NULL)
-  others <- setdiff(seq_len(ncol(table)), long)
+  others <- setdiff(seq_len(ncol(table)), c(long, request[["time"]]))
   columns <- table_columns(table, chosen %||% others)
   if (is.null(chosen)) {
     columns <- Filter(is_plain_column, columns)

@@ -12,6 +12,10 @@
 # words         by item, the levels of ordered factors
 # reversed      by item, the number from which its values were subtracted
 # key           by item, the right answers
+# chosen        by item with a key, a factor of each row's option
+# former_key    by item that a repair has keyed anew, the key as it was given
+# time_var      of several waves, the name of the time, and each row's `time`
+# trait         what the user calls it
 # unanswered    the names of the items that nobody answered
 # left_out      by column, why it is neither an item nor a covariate
 # missing_codes by code, how many responses it turned into NA
@@ -46,6 +50,12 @@ new_irt_data <- function(scores, persons = seq_len(nrow(scores)),
   fields$max_score <- fields$max_score %||% highest_scores(scores)
   fields$item_columns <- fields$item_columns %||% fields$columns
   structure(fields, class = "irt_data")
+}
+
+# The fields that say who and when the rows are, and what is measured.
+row_fields <- function(responses) {
+  fields <- c("persons", "covariates", "time_var", "time", "trait")
+  unclass(responses)[intersect(fields, names(responses))]
 }
 
 highest_scores <- function(scores) {
@@ -93,6 +103,10 @@ keep_persons <- function(responses, persons) {
   responses$scores <- responses$scores[persons, , drop = FALSE]
   responses$persons <- responses$persons[persons]
   responses$lost <- responses[["lost"]][persons]
+  responses$time <- responses[["time"]][persons]
+  if (!is.null(responses[["chosen"]])) {
+    responses$chosen <- lapply(responses$chosen, `[`, persons)
+  }
   responses$design <- responses[["design"]][persons, , drop = FALSE]
   responses$max_score <- highest_scores(responses$scores)
   if (!is.null(responses$covariates)) {

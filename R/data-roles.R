@@ -14,8 +14,10 @@ assign_roles <- function(table, items, request) {
   names <- colnames(table)
   id <- request[["person"]]
   covariates <- select_columns(request$covariates, table, "covariates")
-  check_one_role(names, items, covariates, id)
-  free <- setdiff(seq_along(names), c(items, covariates, id))
+  time <- request[["time"]]
+  covariates <- covariates[!covariates %in% time]
+  check_one_role(names, items, covariates, c(id, time))
+  free <- setdiff(seq_along(names), c(items, covariates, id, time))
   n_items <- request$n_items %||% length(request$key)
   if (is.null(id) && (!is.null(items) || n_items != length(free))) {
     id <- guess_id_column(table, free[!names[free] %in% names(request$key)])
@@ -38,7 +40,7 @@ check_one_role <- function(names, items, covariates, id) {
   if (length(twice) > 0L) {
     abort_irt(
       "{.val {some_of(twice)}} can be only one of these: an item, a covariate,
-       the person labels.",
+       the person labels, the time.",
       class = "irtcheck_argument_error"
     )
   }
@@ -269,15 +271,17 @@ row_labels <- function(data) {
   names %||% seq_len(nrow(data))
 }
 
-person_labels <- function(column) {
+# Labels may repeat if the rows are `timed`.
+person_labels <- function(column, timed = FALSE) {
   labels <- plain_labels(column)
   repeated <- unique(labels[duplicated(labels)])
   repeated <- repeated[!is_blank(repeated)]
-  if (length(repeated) > 0L) {
+  if (length(repeated) > 0L && !timed) {
     warn_irt(c(
       "Several rows have the person label {.val {some_of(repeated)}}.",
-      i = "Each row counts as a person of its own."
+      i = "Each row counts as a person of its own. For the same persons at
+           several times, use {.code irt_data(time_var = )}."
     ))
   }
-  labels
+  if (timed) trim_labels(labels, "person") else labels
 }

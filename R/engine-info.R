@@ -10,6 +10,7 @@ run_info <- function(source, run) {
     ),
     describe_design(run$layout),
     Filter(length, list(
+      trait = source$fit$responses[["trait"]],
       part = source$part, cautions = source$cautions,
       ability_draws = if (source$kind == "abilities") TRUE,
       net_of_sets = if (source$has_sets) TRUE,

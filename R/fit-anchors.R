@@ -10,7 +10,9 @@ read_with_anchors <- function(responses, anchors, family) {
   suppressMessages(force(responses), "irtcheck_shift_message")
   labels <- colnames(responses$scores)
   model <- as_model_with_terms(if (inherits(anchors, "irt_fit")) {
-    current_fit(anchors)$irt_model
+    scoring_model(current_fit(anchors))
+  } else if (inherits(anchors, "irtcheck_drift")) {
+    result_info(anchors)$calibration
   } else {
     anchors_of_table(anchors, family, responses)
   })
@@ -19,7 +21,33 @@ read_with_anchors <- function(responses, anchors, family) {
   doubt_unnamed_anchors(item_labels(model$items), labels)
   check_anchor_family(subset_items(model$items, shared), family)
   model$terms[c("anchored", "anchored_sets")] <- list(shared, shared)
-  list(responses = coded_like_anchors(responses, model), anchors = model)
+  responses <- coded_like_anchors(responses, model)
+  if (inherits(anchors, "irtcheck_drift")) model <- stable_anchors(model, anchors)
+  list(responses = responses, anchors = model)
+}
+
+# The model in which only those items are anchors that a test of `drift` passed.
+stable_anchors <- function(model, drift) {
+  check_columns(drift, c("item", "flagged", "p_slope"), "anchors")
+  labels <- item_labels(model$items)
+  stable <- drift$item[!drift$flagged & !is_flagged(drift$p_slope)]
+  kept <- model$terms$anchored & labels %in% stable
+  if (!any(kept)) abort_terms("No item of {.arg anchors} is free of drift.")
+  freed <- labels[model$terms$anchored & !kept]
+  if (length(freed) > 0L) {
+    inform_irt("{.val {some_of(freed)}} {cli::qty(length(freed))}{?is no
+                anchor/are no anchors}, and {?is/are} estimated anew.")
+  }
+  model$terms[c("anchored", "anchored_sets")] <- list(kept, kept)
+  model
+}
+
+anchoring_family <- function(anchors) {
+  if (inherits(anchors, "irt_fit")) {
+    anchors$model
+  } else if (inherits(anchors, "irtcheck_drift")) {
+    result_info(anchors)$calibration$family
+  }
 }
 
 # A new sample need not use the whole scale, so it cannot tell its own coding.
@@ -27,6 +55,7 @@ coded_like_anchors <- function(responses, model) {
   coding <- model$coding
   shared <- anchor_labels(model)
   own <- colnames(responses$scores) %in% shared
+  responses <- keyed_like(responses, model)
   known <- coded_like(uncoded(keep_items(responses, own), model), model)
   check_known_scores(known, model)
   scores <- responses$scores + isTRUE(responses$shifted) - coding$shifted

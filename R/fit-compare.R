@@ -7,9 +7,9 @@
 #' @details
 #' With `newdata`, ability and the sets' factors are integrated out over the
 #' fit's population. Fit to one half of the persons and give the other half to
-#' compare any models, nested or not. A conditional fit has no population, so it
-#' is first estimated again by marginal ML. The same happens in `anova()` where
-#' another of the fits is marginal.
+#' compare any models, nested or not. A conditional fit has no population, and
+#' gets the normal one that suits its persons best. In `anova()` it is estimated
+#' again by marginal ML where another of the fits is marginal.
 #'
 #' `anova()` sorts the fits by their number of parameters, and tests each
 #' against the one before by their likelihood ratio. If that one is no special
@@ -37,15 +37,20 @@
 #' @export
 logLik.irt_fit <- function(object, newdata = NULL, ...) {
   if (is.null(newdata)) {
-    return(as_log_lik(object$log_lik, object$df, nrow(object$responses$scores)))
+    return(as_log_lik(object$log_lik, object$df, n_rows_fitted(object)))
   }
   check_no_dots(...)
-  fit <- as_marginal_fit(current_fit(object))
-  responses <- responses_under(fit$irt_model, newdata)
+  fit <- current_fit(object)
+  model <- scoring_model(fit)
+  responses <- responses_under(model, newdata)
   as_log_lik(
-    sum(person_log_lik(fit$irt_model, responses, fit[["respondents"]])), fit$df,
-    nrow(responses$scores)
+    sum(person_log_lik(model, responses, fit[["respondents"]])),
+    fit$df + 2L * (fit$estimator == "CML"), nrow(responses$scores)
   )
+}
+
+n_rows_fitted <- function(fit) {
+  fit[["n_persons"]] %||% nrow(fit$responses$scores)
 }
 
 as_log_lik <- function(value, df, n_persons) {
@@ -109,7 +114,7 @@ comparable_fits <- function(fits) {
       class = "irtcheck_argument_error"
     )
   }
-  fits <- lapply(fits, current_fit)
+  fits <- lapply(fits, whole_fit)
   if (any(vapply(fits, `[[`, "", "estimator") == "MML")) {
     fits <- without_repeated_messages(lapply(fits, as_marginal_fit))
   }

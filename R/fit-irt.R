@@ -92,7 +92,10 @@
 #' @section Anchors:
 #' The items of `anchors` that the data have, by name, keep their parameters.
 #' The mean and SD of ability are then estimated, so new items and persons come
-#' out on the anchors' scale. Standard errors take the anchors as exact.
+#' out on the anchors' scale. Standard errors take the anchors as exact. Test
+#' them first, by `dif_test(data, against = fit)`, and give that result as
+#' `anchors`: items that have drifted are then estimated anew. Without a `model`,
+#' it is that of the anchoring fit.
 #'
 #' The responses are read as those of an anchoring fit were, with its lowest
 #' score and its reversals. Beside a table they count from 0, unless only
@@ -131,8 +134,8 @@
 #' @param dif `NULL`, or a list of item names or positions, named by covariate:
 #'   `list(gender = c("q3", "q7"))`.
 #' @param population String: `"normal"` or `"flexible"`.
-#' @param anchors `NULL`, another `fit_irt()`, or a [table of
-#'   items][item_tables] with their names.
+#' @param anchors `NULL`, another `fit_irt()`, a [table of items][item_tables]
+#'   with their names, or a result of `dif_test(against = )`.
 #' @param cores Whole number of threads, which large fits with terms use.
 #' @return An `irt_fit`. [coef()][coef.irt_fit] gives the items' and the
 #'   persons' estimates, and [logLik()][logLik.irt_fit] and `anova()` compare
@@ -176,7 +179,11 @@ fit_irt <- function(data,
                     routed = NULL, sets = NULL, by = NULL, dif = NULL,
                     population = c("normal", "flexible"), anchors = NULL,
                     cores = getOption("mc.cores", 1)) {
-  model <- if (missing(model)) usual_model(data) else check_model(model)
+  model <- if (missing(model)) {
+    anchoring_family(anchors) %||% usual_model(data)
+  } else {
+    check_model(model)
+  }
   if (!is.null(estimator)) estimator <- check_estimator(estimator, model)
   if (!is.null(routed)) check_flag(routed)
   named <- !missing(population)
@@ -199,6 +206,7 @@ fit_irt <- function(data,
     estimator = estimator, routed = routed, request = request,
     cores = check_count(cores)
   )
+  fit$prior <- normal_prior(fit)
   replace(fit, "keeps_normal", named && !flexible)
 }
 
@@ -246,12 +254,14 @@ coef.irt_fit <- function(object, what = c("items", "persons"),
   if (check_choice(what, c("items", "persons")) == "items") {
     return(item_estimates(object))
   }
+  fit <- whole_fit(object)
   abilities <- fit_abilities(
-    current_fit(object), check_choice(ability_method, ability_methods),
+    fit, check_choice(ability_method, ability_methods),
     if (!missing(mu)) check_number(mu),
     if (!missing(sigma)) check_prior_sd(sigma)
   )
-  tibble::tibble(person = object$responses$persons, !!!abilities)
+  persons <- tibble::tibble(person = fit$responses$persons, !!!abilities)
+  with_time(persons, fit$responses)
 }
 
 item_estimates <- function(fit) {

@@ -59,12 +59,23 @@ read_item_table <- function(x, columns, arg) {
   read
 }
 
+# Whether the `columns` are some of the `labels`, by names that the user gave.
+is_short_form <- function(columns, labels) {
+  all(columns %in% labels) && length(columns) < length(labels) &&
+    !anyDuplicated(labels) &&
+    !identical(columns, item_names(NULL, length(columns)))
+}
+
 in_item_order <- function(table, columns, arg) {
+  if (is_short_form(columns, rownames(table))) {
+    return(table[columns, , drop = FALSE])
+  }
   if (nrow(table) != length(columns)) {
     abort_irt(c(
       "{.arg {arg}} has {nrow(table)} row{?s}, but the responses have
        {length(columns)} item{?s}.",
-      i = "Give one row of parameters for each column of responses."
+      i = "Give one row of parameters for each column of responses. For a short
+           form, name its columns after their items."
     ), class = "irtcheck_size_error")
   }
   table <- table[match_item_rows(rownames(table), columns, arg), , drop = FALSE]

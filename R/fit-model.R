@@ -67,7 +67,11 @@ score_coding <- function(responses) {
     id = responses$column_names[responses$id_column],
     missing_codes = names(responses[["missing_codes"]]),
     splits = responses[["splits"]], merged = responses[["merged"]],
-    counted_as = responses[["counted_as"]]
+    counted_as = responses[["counted_as"]],
+    options = unique(unlist(lapply(responses[["chosen"]], levels))),
+    former_key = responses[["former_key"]],
+    long_columns = responses[["long_columns"]],
+    time_var = responses[["time_var"]], trait = responses[["trait"]]
   )
 }
 

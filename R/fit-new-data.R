@@ -1,68 +1,127 @@
 # Other persons' responses, read as those of a fit were.
 
 # An irt_data with a column for each of the model's items, in their order and on
-# their coding. Items that `data` lacks are missing. Without `groups`, the
-# covariates of the model are not looked for.
-responses_under <- function(model, data, id = NULL, groups = TRUE) {
-  data <- as_rows(data, "newdata")
+# their coding. Items that `data` lacks are missing. To test it for `drift`, it
+# may have further items, and may contradict the model.
+responses_under <- function(model, data, id = NULL, drift = FALSE,
+                            arg = "newdata") {
+  data <- as_rows(data, arg)
   responses <- if (inherits(data, "irt_data")) {
     check_read_already(id, NULL)
     uncoded(with_unanswered_items(data), model)
   } else {
-    read_known_columns(model, data, id)
+    read_known_columns(model, data, id, drift)
   }
-  check_no_unknown_items(colnames(responses$scores), model)
+  check_some_item(
+    colnames(responses$scores),
+    union(model_columns(model), item_labels(model$items))
+  )
+  check_no_unknown_items(colnames(responses$scores), model, drift)
   responses <- coded_like(responses, model)
   check_known_scores(responses, model)
-  if (!has_terms(model)) {
+  if (!has_terms(model) && !drift) {
     warn_if_contradicted(responses$scores, model$items, "object")
   }
-  if (groups) with_design(responses, model) else responses
+  with_design(responses, model)
 }
 
-read_known_columns <- function(model, data, id) {
+read_known_columns <- function(model, data, id, drift) {
   coding <- model$coding
   table <- as_table(data)
   labels <- model_columns(model)
+  given <- colnames(table)
   request <- list(
     person = if (!is.null(id)) declared_id_column(table, id),
+    time = first_or_null(which(given %in% coding[["time_var"]])),
     missing_codes = coding$missing_codes, fixed_items = TRUE
   )
-  long <- find_long_columns(table, request)
-  given <- colnames(table)
+  long <- known_long_columns(table, request, coding)
   if (is.null(long)) {
     request$person <- request$person %||%
       first_or_null(which(given %in% coding$id))
     check_no_unknown_items(
-      item_like_columns(table, request$person, model), model
+      item_like_columns(table, c(request$person, request$time), model), model,
+      drift
     )
     table <- with_known_words(table, coding$words)
-    check_some_item(given, labels)
-    request$items <- rlang::quo(!!intersect(given, labels))
     request$covariates <- rlang::quo(!!setdiff(
       intersect(given, needed_covariates(model)), given[request$person]
     ))
-    given <- intersect(given, labels)
+    answers <- function() table_columns(table, which(given %in% labels))
   } else {
+    request[c("person", "item_column", "response")] <- as.list(long)
     given <- unique(as_text(plain_labels(table_column(table, long[["item"]]))))
+    given <- trim_spaces(given[!is.na(given)])
+    check_no_unknown_items(given, model, drift)
+    answers <- function() table_columns(table, long[["response"]])
   }
-  if (any(given %in% names(coding$key))) {
-    request$key <- lapply(rlang::set_names(given), function(item) {
+  check_some_item(given, labels)
+  items <- intersect(given, labels)
+  request$items <- rlang::quo(!!items)
+  if (any(items %in% names(coding$key)) && !are_marked(answers(), coding)) {
+    request$key <- lapply(rlang::set_names(items), function(item) {
       coding$key[[item]] %||% NA
     })
   }
-  suppressMessages(read_table(table, row_labels(data), request))
+  responses <- suppressMessages(read_table(table, row_labels(data), request))
+  check_known_options(responses, coding)
+}
+
+# Those of the fit's own table, or else those with the usual names.
+known_long_columns <- function(table, request, coding) {
+  own <- match(coding[["long_columns"]], colnames(table))
+  if (length(own) > 0L && !anyNA(own)) {
+    return(rlang::set_names(own, names(usual_long_names)))
+  }
+  suppressMessages(find_long_columns(table, request))
+}
+
+# Whether these columns hold 0 for wrong and 1 for right, where the fit's table
+# had options.
+are_marked <- function(columns, coding) {
+  values <- value_text(unlist(lapply(columns, function(column) {
+    column_text(unique(column))
+  })))
+  values <- setdiff(values, c(NA, value_text(coding$missing_codes %||% NA)))
+  marked <- !is.null(coding[["options"]]) && all(values %in% 0:1) &&
+    !all(values %in% c(coding$options, unlist(coding$key)))
+  if (marked) {
+    inform_irt("The fit has a key, but these responses are all 0 or 1, so they
+                were taken as wrong and right.")
+  }
+  marked
+}
+
+# An option that no item had is most likely a code for no answer.
+check_known_options <- function(responses, coding) {
+  known <- union(coding[["options"]], unlist(coding$key))
+  for (item in if (!is.null(coding[["options"]])) option_items(responses)) {
+    chosen <- responses$chosen[[item]]
+    new <- setdiff(levels(chosen), known)
+    if (length(new) > 0L) {
+      abort_irt(c(
+        "Item {.val {item}} has the answer {.val {new[1L]}} in row
+         {match(new[1L], chosen)}, but the fit knows only the options
+         {.val {some_of(sort(known), 12L)}}.",
+        i = "Set it to {.code NA} if it means no answer. To have it count as
+             wrong, score the table by {.code irt_data(key = )}."
+      ), class = "irtcheck_score_error")
+    }
+  }
+  responses
 }
 
 first_or_null <- function(x) {
   if (length(x) > 0L) x[[1L]]
 }
 
-# The columns of a table that the model's items come from.
-model_columns <- function(model) {
-  unique(vapply(item_labels(model$items), function(label) {
+# The columns of a table that the model's items come from. A split item's has
+# several, unless they are to be `distinct`.
+model_columns <- function(model, distinct = TRUE) {
+  columns <- vapply(item_labels(model$items), function(label) {
     model$coding$splits[[label]]$item %||% label
-  }, ""))
+  }, "", USE.NAMES = FALSE)
+  if (distinct) unique(columns) else columns
 }
 
 needed_covariates <- function(model) {
@@ -73,14 +132,18 @@ needed_covariates <- function(model) {
 }
 
 # Those whose values could be scores. Others, such as names, are ignored.
-item_like_columns <- function(table, person, model) {
+item_like_columns <- function(table, taken, model) {
   items <- match(model_columns(model), colnames(table))
-  others <- setdiff(seq_len(ncol(table)), c(person, items))
+  others <- setdiff(seq_len(ncol(table)), c(taken, items))
   columns <- table_columns(table, others)
   top <- max(score_range(model$items)$highest) + model$coding$shifted
+  known <- c(
+    0:top, model$coding[["options"]], unlist(model$coding$words),
+    model$coding$missing_codes
+  )
   alike <- vapply(columns, function(column) {
-    values <- if (is.numeric(column)) stats::na.omit(c(unclass(column)))
-    length(values) > 0L && all(values %in% 0:top)
+    values <- if (is_plain_column(column)) value_text(unique(column))
+    !all(is.na(values)) && all(values %in% c(known, NA))
   }, NA)
   # A covariate's name says what it is, as does that of a person's label.
   names(columns)[alike & !matches_name(names(columns), paste0(
@@ -88,12 +151,15 @@ item_like_columns <- function(table, person, model) {
   ))]
 }
 
-check_no_unknown_items <- function(columns, model) {
+check_no_unknown_items <- function(columns, model, allowed = FALSE) {
   unknown <- setdiff(columns, c(
     model_columns(model), item_labels(model$items), model$coding$left_out,
     needed_covariates(model)
   ))
-  if (length(unknown) > 0L) {
+  if (length(unknown) > 0L && allowed) {
+    inform_irt("Left out {.val {some_of(unknown)}}, which the fit does not
+                have.")
+  } else if (length(unknown) > 0L) {
     abort_irt(c(
       "The fit has no item{?s} {.val {some_of(unknown)}}.",
       i = "Its items are {.val {some_of(model_columns(model))}}. Correct the
@@ -133,7 +199,7 @@ with_known_words <- function(table, words) {
 # An irt_data as its table was, before the shift and the fit's own reversals.
 uncoded <- function(responses, model) {
   check_same_words(responses$words, model$coding$words)
-  check_same_scoring(responses, model, "key", "key")
+  responses <- keyed_like(responses, model)
   reversed <- intersect(names(responses$reversed), colnames(responses$scores))
   check_same_scoring(
     keep_items(responses, colnames(responses$scores) %in% reversed), model,
@@ -150,6 +216,29 @@ uncoded <- function(responses, model) {
   responses
 }
 
+# Responses that have the key which a repair has mended get the new one. Those
+# that came as right and wrong need none.
+keyed_like <- function(responses, model) {
+  coding <- model$coding
+  mended <- Filter(function(item) {
+    setequal(responses$key[[item]], coding$former_key[[item]])
+  }, intersect(option_items(responses), names(coding[["former_key"]])))
+  if (length(mended) > 0L) {
+    responses <- with_key(responses, coding$key[mended])
+    inform_irt("Scored {.val {some_of(mended)}} by the key of the repaired
+                model.")
+  }
+  items <- colnames(responses$scores)
+  marked <- !items %in% names(responses[["key"]]) & responses$max_score <= 1L &
+    items %in% names(coding$key) & !isTRUE(responses$shifted)
+  check_same_scoring(
+    keep_items(responses, !marked), model, "key", "key",
+    "If this form has its options in another order, give its scores, as in
+     {.code as.matrix(x)}."
+  )
+  responses
+}
+
 mirrored_scores <- function(scores, mirrors) {
   for (item in intersect(names(mirrors), colnames(scores))) {
     scores[, item] <- as.integer(mirrors[[item]]) - scores[, item]
@@ -160,24 +249,21 @@ mirrored_scores <- function(scores, mirrors) {
 coded_like <- function(responses, model) {
   coding <- model$coding
   labels <- item_labels(model$items)
-  given <- mirrored_scores(responses$scores, coding$reversed) - coding$shifted
+  given <- mirrored_scores(responses$scores, coding$reversed)
+  if (coding$shifted) given <- given - 1L
   given <- mapped_scores(given, coding$merged)
-  scores <- matrix(NA_integer_, nrow(given), length(labels),
-                   dimnames = list(NULL, labels))
-  for (label in labels) {
-    split <- if (!label %in% colnames(given)) coding$splits[[label]]
-    column <- split$item %||% label
-    if (column %in% colnames(given)) {
-      own <- in_split_group(responses, split$when)
-      scores[own, label] <- given[own, column]
-    }
+  split <- setdiff(intersect(names(coding$splits), labels), colnames(given))
+  columns <- ifelse(labels %in% split, model_columns(model, FALSE), labels)
+  scores <- given[, match(columns, colnames(given)), drop = FALSE]
+  colnames(scores) <- labels
+  for (label in split[columns[match(split, labels)] %in% colnames(given)]) {
+    scores[!in_split_group(responses, coding$splits[[label]]$when), label] <- NA
   }
-  new_irt_data(
-    mapped_scores(scores, coding$counted_as), responses$persons,
-    responses$covariates,
+  rlang::inject(new_irt_data(
+    mapped_scores(scores, coding$counted_as), !!!row_fields(responses),
     shifted = coding$shifted, reversed = coding$reversed, key = coding$key,
     words = coding$words, splits = coding$splits, given = responses$scores
-  )
+  ))
 }
 
 # By item, `maps` has what each score from 0 becomes. Others become -1, which no
@@ -201,7 +287,10 @@ in_split_group <- function(responses, when) {
 # Errors speak of the values as they were `given`.
 check_known_scores <- function(responses, model) {
   possible <- possible_scores(model$items)
-  for (item in seq_len(nrow(possible))) {
+  gapless <- rowSums(possible) == score_range(model$items)$highest + 1L
+  plain <- gapless & responses$max_score < rowSums(possible) &
+    min(responses$scores, 0L, na.rm = TRUE) == 0L
+  for (item in which(!plain)) {
     allowed <- which(possible[item, ]) - 1L
     scores <- responses$scores[, item]
     row <- which(is.na(match(scores, c(allowed, NA))))[1L]

@@ -195,6 +195,9 @@ ability_posterior <- function(fit, of_total, covariate = NULL) {
   list(nodes = nodes, weights = weights, kind = kind)
 }
 
+# Below this p abilities are not taken as normal.
+normality_level <- 0.01
+
 # The p-value of a score test of normal abilities, against skewness and
 # kurtosis. Those are the posterior means of the third and fourth Hermite
 # polynomials, apart from the first two, which the fit has absorbed.

@@ -8,12 +8,27 @@
 #' fit's population. In a fit with groups that is the person's own group's,
 #' which is right for comparing groups, but gives the same responses different
 #' scores. For decisions on individuals use `"WL"`, Warm's weighted likelihood,
-#' which has no prior. A conditional fit has no population, so for `"EAP"` it is
-#' first estimated again by marginal ML.
+#' which has no prior. A conditional fit has no population, and gets the normal
+#' one that suits its own persons best.
 #'
 #' Where a repaired model has persons who answer in another way, `"EAP"` allows
 #' for that: someone who probably answered at random gets a score near the mean,
 #' with a large `se`. `"WL"` takes every answer as it stands.
+#'
+#' @section New responses:
+#' Items are matched by name, and any of them will do, so a short form is scored
+#' on the scale of its bank. Give the table as the fit's own was given: its
+#' missing codes, key, reversals and lowest score are applied. Under a key, a
+#' table of just 0 and 1 counts as wrong and right. An unknown item, category or
+#' option is an error. The fit needs none of its own responses
+#' ([drop_responses()]).
+#'
+#' @section Change:
+#' With several times (see [irt_data()]), `change` is a person's `theta` less
+#' that at their first time with an answer. Its standard error takes the errors
+#' of the two as independent, so `change / se_change` beyond 1.96 is a change
+#' that measurement error alone would seldom give. `"EAP"` draws changes towards
+#' 0, and `"WL"` does not.
 #'
 #' @param object A [fit_irt()] or a [repair_model()].
 #' @inheritParams logLik.irt_fit
@@ -22,7 +37,10 @@
 #'   persons.
 #' @param ... Must be empty.
 #' @return A tibble with a row for each person: `person`, `theta` and `se`,
-#'   which are `NA` for one who answered nothing.
+#'   which are `NA` for one who answered nothing. With several times there is a
+#'   row for each `time`, with `change` and `se_change`, which are `NA` at a
+#'   person's first.
+#' @seealso [score_table()] to convert totals by hand.
 #' @examples
 #' set.seed(1)
 #' responses <- simulate_responses(400, 8, 3)
@@ -35,11 +53,28 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
   check_no_dots(...)
   method <- check_choice(method, c("EAP", "WL"))
   fit <- current_fit(object)
-  if (method == "EAP") fit <- as_marginal_fit(fit)
-  if (!is.null(newdata)) {
-    fit$responses <- responses_under(fit$irt_model, newdata, id)
+  if (method == "EAP") fit$irt_model <- scoring_model(fit)
+  fit$responses <- if (is.null(newdata)) {
+    whole_fit(fit)$responses
+  } else {
+    responses_under(fit$irt_model, newdata, id)
   }
-  tibble::tibble(person = fit$responses$persons, !!!fit_abilities(fit, method))
+  scores <- tibble::tibble(
+    person = fit$responses$persons, !!!fit_abilities(fit, method)
+  )
+  if (is.null(fit$responses[["time"]])) {
+    return(scores)
+  }
+  with_change(with_time(scores, fit$responses))
+}
+
+with_change <- function(scores) {
+  earliest <- order(is.na(scores$theta), scores$time)
+  first <- earliest[match(scores$person, scores$person[earliest])]
+  first[first == seq_along(first)] <- NA
+  scores$change <- scores$theta - scores$theta[first]
+  scores$se_change <- sqrt(scores$se^2 + scores$se[first]^2)
+  scores
 }
 
 # EAP estimates under any marginal model: `theta` and `se` under the prior of

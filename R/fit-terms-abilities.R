@@ -96,13 +96,17 @@ item_versions <- function(model, responses) {
 
 # Nodes by persons: the log-likelihood of their responses at these abilities.
 terms_log_lik_at <- function(model, scores, persons, nodes) {
-  # The core wants a population that suits the nodes, though it is not used.
+  cpp_terms_log_lik_at(core_terms(on_nodes(model, nodes), persons), scores)
+}
+
+# The core wants a population that suits the nodes, even where it is not used.
+on_nodes <- function(model, nodes) {
   model$population <- normal_population(mean(nodes), diff(range(nodes)) / 8)
   model$population$nodes <- nodes
   model$terms$shape <- NULL
   model$terms$contrasts[c("mean", "log_sd")] <-
     list(0 * model$terms$contrasts$mean)
-  cpp_terms_log_lik_at(core_terms(model, persons), scores)
+  model
 }
 
 # As ability_posterior(), on the model's own unit. It also says which persons
@@ -144,6 +148,9 @@ terms_posterior <- function(model, responses, of_total) {
 # group.
 terms_abilities <- function(model, responses, method, mu = NULL, sigma = NULL) {
   own_prior <- method %in% c("BM", "EAP") && is.null(mu) && is.null(sigma)
+  if (own_prior && method == "EAP") {
+    return(posterior_abilities(model, responses))
+  }
   rule <- model_rule(model, method, mu, sigma)
   if (!has_sets(model) && !own_prior) {
     versions <- item_versions(model, responses)
@@ -161,6 +168,25 @@ terms_abilities <- function(model, responses, method, mu = NULL, sigma = NULL) {
   })
   silent <- rowSums(!is.na(responses$scores)) == 0L
   lapply(do.call(Map, c(c, unname(blocks))), replace, silent, NA)
+}
+
+# The core keeps a table for each way of answering a set in a block.
+persons_per_pass <- 20000L
+
+# EAP under each person's own prior.
+posterior_abilities <- function(model, responses) {
+  persons <- core_persons(model, responses)
+  model <- with_enough_nodes(model, persons) %||% model
+  core <- core_terms(model, persons)
+  rows <- seq_along(responses$persons)
+  blocks <- lapply(seq(1L, length(rows), persons_per_pass), function(first) {
+    own <- rows[first:min(first + persons_per_pass - 1L, length(rows))]
+    scores <- responses$scores[own, , drop = FALSE]
+    moments <- cpp_terms_posterior_moments(some_core_persons(core, own), scores)
+    if (anyNA(scores)) moments[rowSums(!is.na(scores)) == 0L, ] <- NA
+    moments
+  })
+  named_columns(do.call(rbind, blocks), c("theta", "se"))
 }
 
 abilities_on_grid <- function(model, responses, rule, own_prior) {

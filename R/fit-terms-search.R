@@ -19,6 +19,9 @@ estimate_terms <- function(responses, family, request, se, nearby = NULL,
   core <- core_problem(found$model, found$problem)
   shape <- found$model$terms$shape
   found$df <- count_free(core) - length(shape$values) + (shape$df %||% 0L)
+  if (!is.null(request$anchors)) {
+    found$model$terms$norm <- model_norm(request$anchors)
+  }
   found <- report_terms_trouble(found)
   c(found, if (se) terms_errors(found$model, core, scores))
 }
@@ -75,8 +78,10 @@ search_terms <- function(model, problem) {
   )
 }
 
+# A problem may have its own `freedom(model)`.
 core_problem <- function(model, problem) {
-  c(core_terms(model, problem$persons, problem$cores), core_freedom(model))
+  freedom <- problem[["freedom"]] %||% core_freedom
+  c(core_terms(model, problem$persons, problem$cores), freedom(model))
 }
 
 count_free <- function(core) {

@@ -15,6 +15,7 @@
 # anchored_sets  whether that goes for its `a_set` and `a_pair` too
 # n_nodes        by set, those of its factor
 # set_ridge      the precision of a prior around 0 on `a_set` and `a_pair`
+# norm           NULL, or the model_norm() of the anchors
 new_terms <- function(labels, sets = list(), contrasts = no_contrasts(),
                       dif = matrix(NA_real_, length(labels), nrow(contrasts)),
                       shape = NULL) {
@@ -28,7 +29,7 @@ new_terms <- function(labels, sets = list(), contrasts = no_contrasts(),
     dif = dif, bundles = vector("list", ncol(dif)), own_dif = !is.na(dif),
     shape = shape, anchored = by_item(FALSE),
     anchored_sets = by_item(FALSE), n_nodes = rep(8L, length(sets)),
-    set_ridge = 0
+    set_ridge = 0, norm = NULL
   ), "terms")
 }
 

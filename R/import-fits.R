@@ -87,8 +87,8 @@ as_irt_fit <- function(x, id = NULL, max_score = NULL, model = NULL,
     admit(reading$responses$scores)
     x <- imported_fit(reading)
   } else if (inherits(x, "irt_fit")) {
+    x <- whole_fit(x)
     admit(x$responses$scores)
-    x <- current_fit(x)
   } else {
     model <- check_model(model %||% usual_model(x))
     responses <- read_responses(x, id, max_score)

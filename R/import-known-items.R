@@ -22,7 +22,7 @@ known_model <- function(items, family, responses) {
 # A table of responses with just this many columns holds nothing but items.
 count_known_items <- function(items, arg) {
   if (inherits(items, "irt_fit")) {
-    ncol(items$responses$scores)
+    length(current_fit(items)$irt_model$items$slopes)
   } else if (!is.null(items)) {
     nrow(as_parameter_matrix(unlist_item_table(items, arg), arg))
   }
@@ -116,6 +116,14 @@ responses_for_fit <- function(responses, model) {
     inform_irt("Left out {.val {some_of(colnames(scores)[left_out])}}, as the
                 fit did.")
     responses <- keep_items(responses, !left_out)
+  }
+  labels <- item_labels(model$items)
+  if (is_short_form(colnames(responses$scores), labels)) {
+    responses <- keep_items(
+      responses, match(labels, colnames(responses$scores))
+    )
+    colnames(responses$scores) <- labels
+    responses$max_score <- highest_scores(responses$scores)
   }
   responses
 }

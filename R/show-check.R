@@ -19,6 +19,9 @@ print.irtcheck_check <- function(x, n = 6L, ...) {
       "$impact has the consequences in figures, and predict() on $repair gives
        the repaired scores."
     },
+    if (!is.null(x[["decisions"]])) {
+      paste(describe_changes(x$impact), "$decisions has each person's side.")
+    },
     "plot() draws each check, and irt_report() writes them all to one file."
   ))
   invisible(x)
@@ -90,11 +93,12 @@ autoplot.irtcheck_check <- function(object, which = "q3", ...) {
   choices <- intersect(
     c(
       "q3", "impact", "causes", "items", "curves", "persons", "pca", "dif",
-      "subscores", "effects", "scale"
+      "subscores", "effects", "options", "scale", "scores"
     ),
-    names(object)
+    c(names(object), if (!is.null(object[["repair"]])) "scores")
   )
-  autoplot(object[[check_choice(which, choices)]], ...)
+  which <- check_choice(which, choices)
+  autoplot(if (which == "scores") score_table(object) else object[[which]], ...)
 }
 
 #' @export
@@ -123,6 +127,9 @@ describe_check <- function(x) {
     ),
     if (length(readings) > 0L && !"DIF" %in% names(checks_untested(x))) {
       sprintf("DIF was tested by %s.", in_words(readings))
+    },
+    if (has_columns(x$persons, "time")) {
+      "Only the tests of DIF allow for a person's having several rows."
     },
     note_free_slopes(result_info(x$items))
   )

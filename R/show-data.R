@@ -5,7 +5,7 @@
 print.irt_data <- function(x, ...) {
   print_notes(sprintf(
     "Responses of %s to %s; %s missing.",
-    count_of(nrow(x$scores), "person"), count_of(count_items(x), "item"),
+    count_persons(x), count_of(count_items(x), "item"),
     share_missing(joined_scores(x))
   ))
   print(item_ranges(x), ...)
@@ -49,7 +49,10 @@ column_notes <- function(x) {
       ))
     },
     listing("Person labels", x$column_names[x$id_column]),
-    listing("Covariates", names(x$covariates)),
+    listing(
+      sprintf("Times in %s", x[["time_var"]]), as.character(sort(unique(x[["time"]])))
+    ),
+    listing("Covariates", setdiff(names(x$covariates), x[["time_var"]])),
     unlist(lapply(reasons, function(reason) {
       heading <- sprintf("Left out (%s)", reason)
       listing(heading, names(which(x$left_out == reason)))

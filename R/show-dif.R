@@ -18,6 +18,37 @@ result_notes.irtcheck_dif <- function(x) {
   )
 }
 
+#' @export
+result_notes.irtcheck_drift <- function(x) {
+  if (!has_columns(x, c("item", "p_adj", "flagged"))) {
+    return(NULL)
+  }
+  info <- result_info(x)
+  sloped <- x$item[is_flagged(x[["p_slope"]])]
+  shift <- info$shift$mean
+  c(
+    note_flagged(x$item, x$p_adj, "item", NULL, whole = has_all_rows(x)),
+    if (length(sloped) > 0L) {
+      sprintf("The slope has changed in %s.", in_words(sloped))
+    },
+    if (info$covariates$sample$exhausted) {
+      "Half of the items or more have drifted, so it is not certain which are
+       stable. See that they are named and scored as they were."
+    } else {
+      c(
+        sprintf(
+          "By the stable items, the new sample (%s) lies %s SD %s the
+           calibration's, and its SD is %.2f times as large.", info$n_persons,
+          format_fixed(abs(shift), 2L), if (shift < 0) "below" else "above",
+          info$shift$sd
+        ),
+        "fit_irt(data, anchors = ) takes this result, and anchors those items."
+      )
+    },
+    note_cautions(info)
+  )
+}
+
 note_covariate <- function(rows, about, whole) {
   if (!is.null(about$untestable)) {
     return(sprintf("%s was not tested: %s.", about$name, about$untestable))
@@ -46,7 +77,8 @@ note_covariate <- function(rows, about, whole) {
     if (about$exhausted) {
       "Half of the items or more show it, so it is not certain which are fair."
     },
-    describe_left_out(about)
+    describe_left_out(about),
+    if (isTRUE(about[["paired"]])) "The test allows for each person's several rows."
   )
 }
 
@@ -79,14 +111,12 @@ note_gap <- function(about) {
 autoplot.irtcheck_dif <- function(object, ...) {
   check_plottable(object, c("item", "covariate", "effect", "se", "flagged"))
   about <- result_info(object)$covariates
-  items <- data.frame(
-    item = factor(object$item, rev(unique(object$item))),
-    panel = factor(
-      object$covariate, names(about), vapply(about, effect_title, "")
-    ),
-    effect = object$effect, margin = stats::qnorm(0.975) * object$se,
-    flag = flag_factor(object$flagged)
-  )
+  items <- do.call(rbind, lapply(
+    about[names(about) %in% object$covariate], dif_points, object
+  ))
+  items$item <- factor(items$item, rev(unique(object$item)))
+  items$panel <- factor(items$panel, unique(items$panel))
+  items$margin <- stats::qnorm(0.975) * items$se
   ggplot2::ggplot(items, ggplot2::aes(.data$effect, .data$item)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey60") +
     ggplot2::geom_linerange(
@@ -98,16 +128,46 @@ autoplot.irtcheck_dif <- function(object, ...) {
     flagged_points(
       size = if (nlevels(items$item) < crowded_from) 2.5 else 1.3
     ) +
-    ggplot2::facet_wrap("panel", nrow = 1L) +
+    ggplot2::facet_wrap("panel", ncol = min(nlevels(items$panel), 6L)) +
+    ggplot2::scale_x_continuous(n.breaks = 4L) +
     ggplot2::scale_y_discrete(
       NULL, labels = shorten_labels, guide = thinned_axis()
     ) +
     ggplot2::labs(
-      title = "Differential item functioning", x = "Logits",
-      caption = "Lines are 95% intervals. Flags mark p_adj of at most 0.05."
+      title = if (inherits(object, "irtcheck_drift")) {
+        "Drift from the calibration"
+      } else {
+        "Differential item functioning"
+      },
+      x = "Logits",
+      caption = "Lines are 95% intervals. Flags mark items with p_adj of at most 0.05."
     ) +
     theme_by_row(nlevels(items$item)) +
     panels_apart()
+}
+
+# Over 12 groups get one panel, with their range.
+count_panels <- function(about) {
+  n <- length(about$levels)
+  if (!is.null(about[["by_level"]]) && n <= 12L) n else 1L
+}
+
+# One covariate's points, in a panel for each group if it has several.
+dif_points <- function(about, dif) {
+  own <- dif[dif$covariate == about$name, ]
+  points <- about[["by_level"]]
+  if (count_panels(about) == 1L) {
+    points <- data.frame(own[c("item", "effect", "se")], panel = effect_title(about))
+  } else {
+    points <- points[points$item %in% own$item, ]
+    points <- points[order(match(points$level, about$levels)), ]
+    points$panel <- paste0(
+      shorten_labels(about$name, 12L), " ", shorten_labels(points$level, 14L),
+      "\nharder than on average"
+    )
+  }
+  points$flag <- flag_factor(own$flagged[match(points$item, own$item)])
+  points[c("item", "panel", "effect", "se", "flag")]
 }
 
 effect_title <- function(about) {

@@ -4,11 +4,16 @@
 print.irt_fit <- function(x, ...) {
   fit <- current_fit(x)
   print_notes(sprintf(
-    "%s by %s maximum likelihood: %s persons, %d items.
+    "%s by %s maximum likelihood: %s, %d items.
      Log-likelihood %.2f with %d parameters.",
     fit_title(fit),
     if (fit$estimator == "CML") "conditional" else "marginal",
-    big_number(nrow(x$responses$scores)), nrow(x$thresholds), x$log_lik, x$df
+    if (has_responses(fit)) {
+      count_persons(fit$responses)
+    } else {
+      paste(count_of(n_rows_fitted(fit), "person"), "(responses not kept)")
+    },
+    nrow(x$thresholds), x$log_lik, x$df
   ))
   print(stats::coef(x), ...)
   print_notes(c(
@@ -100,10 +105,15 @@ plot.irt_fit <- function(x, ...) {
 
 # Each item's expected score against ability, above where the persons are.
 #' @export
-autoplot.irt_fit <- function(object, ...) {
+autoplot.irt_fit <- function(object, trait = NULL, ...) {
   check_no_dots(...)
   object <- current_fit(object)
-  theta <- stats::na.omit(fit_abilities(object)$theta)
+  theta <- if (has_responses(object)) {
+    stats::na.omit(fit_abilities(object)$theta)
+  } else {
+    norm <- model_norm(scoring_model(object))
+    stats::qnorm(stats::ppoints(200L), norm$mean, norm$sd)
+  }
   curves <- score_curves(object$irt_model$items, range(theta, -1, 1))
   shown <- utils::head(levels(curves$item), most_panels)
   ggplot2::ggplot(curves[curves$item %in% shown, ]) +
@@ -119,9 +129,10 @@ autoplot.irt_fit <- function(object, ...) {
     item_panels() +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
-      title = fit_title(object), x = "Ability", y = "Expected score, from 0",
+      title = fit_title(object), y = "Expected score, from 0",
+      x = name_trait(trait, object$irt_model$coding),
       caption = paste(
-        "Ticks mark quantiles of the persons' abilities.",
+        "Ticks mark quantiles of the persons.",
         if (has_sets(object$irt_model)) "The sets' own factors are at 0.",
         note_shown(length(shown), nlevels(curves$item))
       )

@@ -10,7 +10,20 @@ result_notes.irtcheck_impact <- function(x) {
         "The first row is for all causes together, and each other as if that
          cause alone were ignored."
       },
-      sprintf("The cut is at a total of %s.", result_info(x)[["cut"]])
+      sprintf("The cut is at a total of %s.", result_info(x)[["cut"]]),
+      if (sum(result_info(x)[["n_changed"]]) > 0L) {
+        paste(describe_changes(x), "classify_persons() names them.")
+      }
+    )
+  }
+}
+
+describe_changes <- function(impact) {
+  n <- result_info(impact)[["n_changed"]]
+  if (sum(n) > 0L) {
+    sprintf(
+      "Under the repair, %s would rise above the cut and %s fall below it.",
+      count_of(n[["up"]], "person"), big_number(n[["down"]])
     )
   }
 }
@@ -71,8 +84,12 @@ impact_block <- function(impact) {
 print.irtcheck_repair <- function(x, ...) {
   NextMethod()
   mirrored <- result_info(x$causes)$mirrored
+  keys <- result_info(x$causes)[["keys"]]
   print_notes(c(
     if (length(mirrored) > 0L) sprintf("Mirrored: %s.", toString(mirrored)),
+    sprintf(
+      "Keyed anew: %s as %s.", names(keys), vapply(keys, in_words, "", and = "or")
+    ),
     "", describe_causes(x$causes),
     "$causes has the causes, and predict() gives the repaired scores."
   ))

@@ -97,7 +97,7 @@ result_notes.irtcheck_curves <- function(x) {
 }
 
 #' @export
-autoplot.irtcheck_curves <- function(object, ...) {
+autoplot.irtcheck_curves <- function(object, trait = NULL, ...) {
   check_plottable(
     object, c("item", "n", "theta", "observed", "expected", "lower", "upper")
   )
@@ -119,7 +119,8 @@ autoplot.irtcheck_curves <- function(object, ...) {
     ) +
     item_panels() +
     ggplot2::labs(
-      title = "Item curves", x = "Ability", y = "Mean score, from 0",
+      title = "Item curves", x = name_trait(trait, result_info(object)),
+      y = "Mean score, from 0",
       caption = paste(
         "Points are observed. The band around the expected line holds 95% of",
         "the replicates.",

@@ -15,7 +15,7 @@
 #'   parts, tables of items are always complete.
 #' @param full `TRUE` for all that [irt_report()] writes.
 #' @param parts Character vector, in place of `full`: any of `"summary"`,
-#'   `"causes"`, `"scale"`, `"checks"` and `"methods"`.
+#'   `"causes"`, `"scores"`, `"scale"`, `"checks"` and `"methods"`.
 #' @param level Whole number: the level of the parts' headings.
 #' @param ... Passed by knitr, and not used.
 #' @return Markdown, of class `knit_asis`.

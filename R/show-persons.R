@@ -1,12 +1,12 @@
 # How person fit shows: each person's fit against their ability.
 
 #' @export
-autoplot.irtcheck_person_fit <- function(object, ...) {
+autoplot.irtcheck_person_fit <- function(object, trait = NULL, ...) {
   check_plottable(object, c("person", "lz", "flagged", "score", "n_items"))
   has_theta <- "theta" %in% names(object)
   lz <- best_lz(object)
   persons <- data.frame(
-    label = shorten_labels(as_text(object$person), 16L),
+    label = shorten_labels(row_names(object), 16L),
     x = if (has_theta) object$theta else object$score / object$n_items,
     y = lz$values, flag = flag_factor(object$flagged %in% TRUE)
   )
@@ -26,7 +26,8 @@ autoplot.irtcheck_person_fit <- function(object, ...) {
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.08)) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.08, 0.04))) +
     ggplot2::labs(
-      title = "Person fit", x = if (has_theta) "Ability" else "Mean score",
+      title = "Person fit",
+      x = if (has_theta) name_trait(trait, result_info(object)) else "Mean score",
       y = paste(lz$name, "(low: an improbable pattern)"),
       caption = "The worst flagged persons are labelled. Some flags are chance."
     ) +
@@ -120,6 +121,7 @@ autoplot.irtcheck_person_draws <- function(object, ...) {
 #' @param model String: the model to fit to responses, as in [fit_irt()]. By
 #'   default the Rasch model.
 #' @param person One label, as in the column `person` of [person_fit()].
+#' @param time Of responses at several times, which one.
 #' @inheritParams draws_input
 #' @inheritParams wide_data
 #' @return A ggplot, whose `data` has each response's `item`, `observed` and
@@ -131,9 +133,10 @@ autoplot.irtcheck_person_draws <- function(object, ...) {
 #' plot_person_responses(responses, persons$person[which.min(persons$p)])
 #' @export
 plot_person_responses <- function(x, person, item_var = item, person_var = id,
-                                  id = NULL, max_score = NULL, model = NULL) {
-  if (!is.null(model) && inherits(x, c("brmsfit", "irt_draws", "mfrm_fit"))) {
-    check_no_dots(model = model)
+                                  id = NULL, max_score = NULL, model = NULL,
+                                  time = NULL) {
+  if (inherits(x, c("brmsfit", "irt_draws", "mfrm_fit"))) {
+    do.call(check_no_dots, Filter(length, list(model = model, time = time)))
   }
   responses <- if (inherits(x, c("brmsfit", "irt_draws"))) {
     source <- draws_source(
@@ -144,7 +147,7 @@ plot_person_responses <- function(x, person, item_var = item, person_var = id,
     rated_expectations(x, person)
   } else {
     fit <- as_irt_fit(x, id, max_score, model)
-    expected_scores(fit, find_person(person, fit$responses$persons))
+    expected_scores(fit, find_row(person, time, fit$responses))
   }
   draw_person_responses(responses[!is.na(responses$observed), ], person)
 }
@@ -161,6 +164,19 @@ find_person <- function(person, labels) {
     ))
   }
   found
+}
+
+find_row <- function(person, time, responses) {
+  times <- responses[["time"]]
+  if (is.null(times)) {
+    if (!is.null(time)) check_no_dots(time = time)
+    return(find_person(person, responses$persons))
+  }
+  if (!is.atomic(time) || length(time) != 1L) {
+    abort_argument("time", "one of the responses' times", time)
+  }
+  then <- which(as.character(times) == as.character(time))
+  then[find_person(person, responses$persons[then])]
 }
 
 posterior_expectations <- function(source, position) {

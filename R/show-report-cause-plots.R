@@ -5,6 +5,7 @@ cause_figure <- function(check, cause, members) {
   effect <- effect_figure(check[["effects"]], cause$kind, members)
   own <- switch(kind$figure,
     reversed = effect %||% reversed_figure(check, members),
+    options = option_figure(check[["options"]], members),
     curve = curve_figure(check[["curves"]], members),
     pair = pair_figure(check, members, cause$size),
     set = set_figure(excess_pairs(check), members),
@@ -239,7 +240,8 @@ dif_cause_figure <- function(dif, covariate, item, most = 25L) {
       "DIF of each item by %s. That of %s is %s logits.", covariate, item,
       format_fixed(rows$effect[own], 2L)
     ),
-    width = 5, height = rows_height(nrow(shown), 1.8, 0.15)
+    width = if (nlevels(plot$data$panel) > 2L) 8 else 5,
+    height = rows_height(nrow(shown) * ceiling(nlevels(plot$data$panel) / 6), 1.8, 0.15)
   )
 }
 

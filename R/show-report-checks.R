@@ -11,7 +11,8 @@ checks_section <- function(check) {
     findings_section(check$findings), unit_sections(check, "check"),
     do.call(blocks, unname(parts)), effects_section(check[["effects"]]),
     component_section(check[["pca"]]), dimension_section(check),
-    dif_section(check[["dif"]]), person_section(check$persons),
+    dif_section(check[["dif"]]), option_section(check[["options"]]),
+    person_section(check$persons),
     id = "checks"
   )
 }
@@ -214,6 +215,11 @@ dif_section <- function(dif) {
   flagged <- dif$flagged | is_flagged(dif$p_slope)
   status <- flag_status(flagged, !is.na(dif$p_adj), "test")
   covariates <- unique(dif$covariate[!is.na(dif$effect)])
+  n_panels <- vapply(result_info(dif)$covariates[covariates], count_panels, 1L)
+  # A covariate with a panel for each group has a figure to itself.
+  figure <- ifelse(
+    n_panels > 1L, -seq_along(n_panels), (cumsum(n_panels == 1L) - 1L) %/% 3L
+  )
   columns <- setdiff(names(dif), c("p", "flagged"))
   folded(
     "Differential item functioning",
@@ -223,12 +229,13 @@ dif_section <- function(dif) {
        that difference changes with ability."
     ),
     text_block(result_notes(dif)),
-    lapply(split(covariates, (seq_along(covariates) - 1L) %/% 3L), function(x) {
+    lapply(split(covariates, factor(figure, unique(figure))), function(x) {
+      n <- sum(n_panels[x])
       figure_block(
         autoplot(dif[dif$covariate %in% x, ]),
         sprintf("Each item's DIF in logits, by %s.", toString(x)),
-        width = if (length(x) > 1L) 8 else narrow_width,
-        height = rows_height(length(unique(dif$item)), 2.2)
+        width = if (n > 1L) 8 else narrow_width,
+        height = rows_height(length(unique(dif$item)) * ceiling(n / 6), 2.2)
       )
     }),
     table_block(
@@ -291,7 +298,7 @@ person_figure <- function(persons) {
 
 person_section <- function(persons) {
   columns <- c(
-    "person", "n_items", "score", "theta",
+    "person", "time", "n_items", "score", "theta",
     if (has_columns(persons, "lzstar")) "lzstar" else "lz", "infit", "outfit",
     "ppp", "p", "p_adj", "pattern"
   )

@@ -2,8 +2,9 @@
 #'
 #' The report opens with which score to use, its true reliability, a plot of the
 #' plain against the repaired scores, and each cause with its consequence and
-#' remedy. Then come a plot for each cause, the scale, each check in full, and a
-#' paragraph on the methods with references.
+#' remedy. Then come a plot for each cause, the table that converts totals to
+#' scores, the scale, each check in full, and a paragraph on the methods with
+#' references.
 #'
 #' The file works offline, so it can be mailed or archived. Sorting its tables
 #' takes JavaScript, and nothing else does. Tables are complete as long as the
@@ -57,21 +58,39 @@ check_destination <- function(file, overwrite) {
 # ------------------------------------------------------------------------------
 # The parts of a report, in their order.
 
-report_parts <- c("summary", "causes", "scale", "checks", "methods")
+report_parts <- c("summary", "causes", "scores", "scale", "checks", "methods")
 
 # The blocks of the `parts` that this check has. The summary need not be
 # `plotted`.
 report_blocks <- function(check, parts = report_parts, rows = 10L,
                           plotted = TRUE) {
-  do.call(blocks, lapply(parts, function(part) {
+  content <- do.call(blocks, lapply(parts, function(part) {
     switch(part,
       summary = summary_blocks(check, rows, plotted),
       causes = causes_section(check),
+      scores = scores_section(check),
       scale = scale_section(check[["scale"]]),
       checks = checks_section(check),
       methods = methods_section(check)
     )
   }))
+  with_trait_columns(content, check$about[["trait"]])
+}
+
+# The blocks, whose tables call the trait by its name.
+with_trait_columns <- function(content, trait) {
+  lapply(content, function(block) {
+    if (!is.null(trait) && block$type == "table") {
+      own <- c(theta = trait, mean_theta = paste("Mean", trait))
+      names(block$table) <- ifelse(
+        names(block$table) %in% names(own), own[names(block$table)],
+        names(block$table)
+      )
+    } else if (block$type == "section") {
+      block$content <- with_trait_columns(block$content, trait)
+    }
+    block
+  })
 }
 
 # ------------------------------------------------------------------------------
@@ -173,6 +192,7 @@ column_headings <- c(
   reliability_claimed = "Claimed reliability", se_ratio = "SE ratio",
   reliability_true = "True reliability", gap_shift = "Shift of group gap",
   reliability_repaired = "Repaired reliability",
+  p_pass = "Chance of a true pass", mean_rest = "Mean on the rest",
   lower = "2.5%", upper = "97.5%", critical = "5% critical"
 )
 

@@ -4,14 +4,18 @@
 #' @param which String: `"map"`, `"categories"` or `"information"`.
 #' @param items Character vector: the items whose categories to draw. `NULL`
 #'   draws up to 36, and keeps those with disordered thresholds.
+#' @inheritParams irt_data
 #' @export
-plot.irtcheck_scale <- function(x, which = "map", items = NULL, ...) {
-  autoplot(x, which, items, ...)
+plot.irtcheck_scale <- function(x, which = "map", items = NULL, trait = NULL,
+                                ...) {
+  autoplot(x, which, items, trait, ...)
 }
 
 #' @export
-autoplot.irtcheck_scale <- function(object, which = "map", items = NULL, ...) {
+autoplot.irtcheck_scale <- function(object, which = "map", items = NULL,
+                                    trait = NULL, ...) {
   check_no_dots(...)
+  object$about$trait <- name_trait(trait, object$about)
   which <- check_choice(which, c("map", "categories", "information"))
   if (which != "categories" && !is.null(items)) check_no_dots(items = items)
   switch(which,
@@ -40,14 +44,14 @@ plot_scale_map <- function(scale) {
   height <- max(2, n / 3)
   ggplot2::ggplot(steps, ggplot2::aes(.data$threshold, .data$row)) +
     person_bar_layer(bars, base, height) +
-    threshold_layers(steps, !items$ordered[steps$row], n) +
+    threshold_layers(steps, is_disordered(steps, scale$disordered), n) +
     ggplot2::scale_y_continuous(
       NULL, breaks = c(seq_len(n), base + height / 2),
       labels = c(shorten_labels(items$item), "Persons"),
       guide = thinned_axis(), expand = ggplot2::expansion(add = 0.7)
     ) +
     ggplot2::labs(
-      title = "Persons and thresholds on one scale", x = "Ability",
+      title = "Persons and thresholds on one scale", x = scale$about$trait,
       caption = paste(c(
         "Items measure best the persons who lie near their thresholds.",
         if (max(steps$score) > 1L && n < crowded_from) {
@@ -58,6 +62,12 @@ plot_scale_map <- function(scale) {
     ) +
     theme_by_row(n) +
     ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+}
+
+# The two thresholds around a score that is nowhere the likeliest.
+is_disordered <- function(steps, disordered) {
+  paste(steps$item, steps$score) %in%
+    paste(disordered$item, c(disordered$score, disordered$score + 1L))
 }
 
 person_bars <- function(theta, limits, n_bars = 40L) {
@@ -143,7 +153,7 @@ plot_categories <- function(scale, items) {
     item_panels() +
     ggplot2::labs(
       title = "Probability of each category", y = "Probability",
-      x = if (is_rated(scale)) "Ability less severity" else "Ability",
+      x = paste0(scale$about$trait, if (is_rated(scale)) " less severity"),
       caption = paste(
         "At each curve's peak is its",
         if (as_coded) "code in the data." else "score, from 0.",
@@ -188,11 +198,12 @@ plot_information <- function(scale) {
     person_bar_layer(bars, 0, curve$information[best] / 2, "grey80") +
     ggplot2::geom_line(colour = irt_colours[["observed"]], linewidth = 0.9) +
     ggplot2::labs(
-      title = "Where the scale measures well", x = "Ability", y = "Information",
+      title = "Where the scale measures well", x = scale$about$trait,
+      y = "Information",
       caption = sprintf(
         paste(
           "Bars show where the persons are. The standard error is 1 /",
-          "sqrt(information): at best %s, at an ability of %s."
+          "sqrt(information): at best %s, at %s on this axis."
         ),
         format_fixed(curve$se[best], 2L), format_fixed(curve$theta[best], 1L)
       )

@@ -48,7 +48,10 @@ scale_heading <- function(scale) {
   sprintf(
     "%s%s: %s, %s.", scale$about$model,
     if (is.null(n_draws)) "" else paste(", from", count_of(n_draws, "draw")),
-    count_of(sum(!is.na(scale$persons$theta)), "person"), units
+    count_persons(
+      list(persons = scale$persons$person, time = scale$persons[["time"]]),
+      !is.na(scale$persons$theta)
+    ), units
   )
 }
 

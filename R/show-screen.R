@@ -42,7 +42,7 @@ most_patterns_shown <- 30L
 autoplot.irtcheck_screen <- function(object, ...) {
   check_columns(object, c("person", "pattern"), "object")
   info <- result_info(object)
-  pattern <- object$pattern[match(info$shown, object$person)]
+  pattern <- object$pattern[match(info$shown, row_names(object))]
   pattern <- factor(pattern, odd_patterns)
   rank <- stats::ave(seq_along(pattern), pattern, FUN = seq_along)
   shown <- which(!is.na(pattern) & rank <= most_patterns_shown)

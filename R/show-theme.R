@@ -23,6 +23,21 @@ theme_irt <- function() {
     )
 }
 
+# What an axis calls the trait: the `given` name, or the one that is `known`.
+name_trait <- function(given, known) {
+  check_trait(given) %||% known[["trait"]] %||% "Ability"
+}
+
+# For lines of so many groups.
+group_scales <- function(n) {
+  list(
+    ggplot2::scale_colour_manual(NULL, values = rep_len(group_colours, n)),
+    ggplot2::scale_linetype_manual(
+      NULL, values = rep_len(c("solid", "42", "12", "4212"), n)
+    )
+  )
+}
+
 # Blue through white to vermilion around 0, clipped at the limits.
 scale_fill_signed <- function(name, limits) {
   ggplot2::scale_fill_gradient2(

@@ -21,6 +21,8 @@
 # free_slopes, asymptotes, n_dimensions
 #                 what its model has; NA if that is not known
 # chain           NULL, or each draw's, from 1
+# same_person     NULL, or by person a code that those share who are one person
+#                 at several times
 # held_out        whether the draws were made without these responses
 # variables       of a brms model: the names of its `item`, its `person` and
 #                 perhaps the `occasion` on which items were repeated
@@ -44,7 +46,7 @@ new_source <- function(kind, rows, ids, open, ...) {
     n_dimensions = 1L, cautions = NULL, data = NULL, default_by = NULL,
     by_row = !kind %in% simulated_kinds, parts = NULL, part = NULL,
     given = "the total score", fit = NULL, chain = NULL, held_out = FALSE,
-    variables = NULL, own_terms = NULL, traits = NULL
+    variables = NULL, own_terms = NULL, traits = NULL, same_person = NULL
   )
   stopifnot(is.function(open), length(rows$score) == length(rows$item))
   with_fields(new_record(fields, "source"), ...)
@@ -155,6 +157,7 @@ fit_source <- function(fit, iterations, method = NULL, covariate = NULL,
     fit = fit, method = method, free_slopes = has_free_slopes(fit$model),
     asymptotes = fit$model == "3pl", data = covariates,
     default_by = names(covariates),
+    same_person = repeated_persons(fit$responses),
     abilities = remembering(function() fit_abilities(fit)$theta)
   )
 }

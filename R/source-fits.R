@@ -64,9 +64,6 @@ realise_rasch_replicates <- function(block, ids, layout, settings) {
 # ------------------------------------------------------------------------------
 # Which source a marginal fit gets, and with which population.
 
-# Below this p the checks do not take abilities as normal.
-normality_level <- 0.01
-
 # Its `fit` is NULL unless it is of another model than the one given.
 marginal_source <- function(fit, iterations, method, covariate,
                             tests_normality) {

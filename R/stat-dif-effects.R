@@ -5,7 +5,8 @@
 # multinomial regression whose offsets are the fit's own probabilities. The
 # total is that of the anchors, and of the item itself.
 
-# The `table` of effects, and for each freed item what they come to in `points`.
+# The `table` of effects, those of several groups `by_level`, and for each freed
+# item what they come to in `points`.
 dif_effects <- function(source, steps, covariate, method, execution) {
   anchors <- setdiff(source$rows$items, steps$freed)
   estimate <- function(items, narrowed) {
@@ -21,6 +22,11 @@ dif_effects <- function(source, steps, covariate, method, execution) {
   table <- lapply(effects, summarise_effect, covariate$levels)
   list(
     table = tibble::tibble(item = names(effects), do.call(rbind, table)),
+    by_level = if (length(covariate$levels) > 2L) {
+      do.call(rbind, unname(
+        Map(level_effects, effects, names(effects), list(covariate$levels))
+      ))
+    },
     points = Reduce(`+`, lapply(freed, `[[`, "points"), 0)
   )
 }
@@ -29,8 +35,8 @@ dif_effects <- function(source, steps, covariate, method, execution) {
 # `covariance`, and the `points` by which that lowers the mean score.
 item_effects <- function(source, items, covariate, method, execution) {
   rows <- source$rows
-  means <- mean_outputs(source, probabilities_spec(rows), method, execution)
-  p <- matrix(replace(means$p, is.na(means$p), 0), length(rows$score))
+  means <- fitted_probabilities(source, method, execution)
+  p <- means$p
   k <- seq_len(ncol(p)) - 1L
   variance <- drop(p %*% k^2 - (p %*% k)^2)
   of_person <- sum_by(variance, rows$person, length(rows$persons))
@@ -50,9 +56,22 @@ item_effects <- function(source, items, covariate, method, execution) {
       effect$difficulty <- effect$difficulty / (1 - leverage)
       effect$covariance <- effect$covariance / (1 - leverage)
     }
-    spread <- sum(variance[own]) / n_answers[rows$item[own[1L]]]
+    item <- rows$item[own[1L]]
+    effect$covariance <- effect$covariance *
+      (design_effects(covariate, rows$items[item]) %||% 1)[1L]
+    spread <- sum(variance[own]) / n_answers[item]
     c(effect, list(points = effect$difficulty * spread / (1 - leverage)))
   })
+}
+
+# Rows by scores, the probabilities `p`; and the run's `layout`.
+fitted_probabilities <- function(source, method, execution) {
+  rows <- source$rows
+  means <- mean_outputs(source, probabilities_spec(rows), method, execution)
+  list(
+    p = matrix(replace(means$p, is.na(means$p), 0), length(rows$score)),
+    layout = means$layout
+  )
 }
 
 probabilities_spec <- function(rows) {
@@ -120,6 +139,17 @@ summarise_effect <- function(effect, levels) {
   if (se > 0 && se < 7) row else row[NA_integer_, ]
 }
 
+# Each level's difficulty less the mean of those that met the item.
+level_effects <- function(effect, item, levels) {
+  met <- c(TRUE, diag(effect$covariance) < 50)
+  contrasts <- diag(length(levels)) - rep(met / sum(met), each = length(levels))
+  contrasts <- contrasts[met, -1L, drop = FALSE]
+  data.frame(
+    item, level = levels[met], effect = drop(contrasts %*% effect$difficulty),
+    se = sqrt(rowSums((contrasts %*% effect$covariance) * contrasts))
+  )
+}
+
 # The difference in mean `total` score between the group that scores `lower` and
 # the one that scores `higher`, or per SD of a number, and how much of it is due
 # to `dif`. `points` is what DIF costs in each contrast.
@@ -138,4 +168,50 @@ score_gap <- function(rows, covariate, points) {
     total = diff(total[ends]),
     dif = -diff(c(0, rep_len(points, ncol(z)))[ends])
   )
+}
+
+# ------------------------------------------------------------------------------
+# Persons with several rows.
+
+# The covariate with a `design_effect`: by item, the variance of the sums of a
+# dif_spec() over what independent rows would give (Rao and Scott 1981). It has
+# a column for uniform DIF, and one for DIF in the slope.
+with_design_effect <- function(covariate, source) {
+  person <- source$same_person
+  if (is.null(person) || !is_testable(covariate)) {
+    return(covariate)
+  }
+  rows <- source$rows
+  means <- fitted_probabilities(source, source$method, execution())
+  weights <- dif_weights(means$layout, covariate)
+  residuals <- rows$score - drop(means$p %*% (seq_len(ncol(means$p)) - 1L))
+  residuals[rowSums(means$p) == 0] <- 0
+  cell <- combine_codes(list(rows$item, person[rows$person]))
+  ratio <- function(z) {
+    terms <- z[rows$person, , drop = FALSE] * residuals
+    terms[is.na(terms)] <- 0
+    by_item <- function(x, item) sum_by(rowSums(x^2), item, length(rows$items))
+    together <- by_item(rowsum(terms, cell), rows$item[!duplicated(cell)])
+    apart <- by_item(terms, rows$item)
+    ifelse(apart > 0, pmax(together / apart, 0.05), 1)
+  }
+  covariate$design_effect <- `rownames<-`(
+    cbind(ratio(weights$z), ratio(weights$z * weights$rank)), rows$items
+  )
+  covariate
+}
+
+# For each sum of these `items` in turn, or NULL.
+design_effects <- function(covariate, items) {
+  effects <- covariate[["design_effect"]]
+  if (!is.null(effects)) {
+    own <- effects[match(items, rownames(effects)), , drop = FALSE]
+    rep(replace(t(own), is.na(t(own)), 1), each = ncol(covariate$z))
+  }
+}
+
+# By which a deviance for uniform DIF, or for DIF in the slope, is too large.
+mean_design_effect <- function(covariate, uniform = TRUE) {
+  effects <- covariate[["design_effect"]]
+  if (is.null(effects)) 1 else mean(effects[, 2L - uniform])
 }

@@ -19,7 +19,31 @@
 #' goes with it. Persons with a missing value are left out of that covariate's
 #' test alone, as are groups of fewer than ten, with a message.
 #'
+#' Where persons were measured several times (see [irt_data()]), the time is a
+#' covariate like any other. People tend to repeat their own answers, which makes
+#' a comparison of times surer than one of separate samples, and one of groups
+#' less sure. The tests and standard errors allow for both, by summing each
+#' person's residuals over their times.
+#'
+#' @section Drift from a calibration:
+#' `dif_test(x, against = fit)` asks whether items work in new responses as they
+#' did in a [fit_irt()] or [repair_model()], which may be without its responses
+#' ([drop_responses()]). `x` is read as by [predict()][predict.irt_fit], and its
+#' other items are left out.
+#'
+#' The new persons get their own mean and SD of ability, and their own shape of
+#' distribution if it does not look normal. Each item then has a score test of a
+#' shift in its logits, whose variance includes the calibration's own error. The
+#' worst item is flagged and set free, and the rest are tested anew. Nothing is
+#' simulated. `covariate` is `"sample"`, `harder_for` is `"new"` or
+#' `"calibration"`, and `effect` is in the model's own logits, which for a graded
+#' model are cumulative. `p_slope` is `NA` unless the model has slopes.
+#'
+#' If all items drifted alike, that cannot be told from a change in ability. Give
+#' the result to `fit_irt(anchors = )` to put new items on the old scale.
+#'
 #' @inheritParams item_fit
+#' @param against `NULL`, or a fit of earlier responses, to test for drift.
 #' @param by The covariates: names of columns of the data, or a vector or data
 #'   frame with a value for each person, in their order. `NULL` takes all the
 #'   covariates of an [irt_data()]. A covariate is a factor, text or a number.
@@ -41,7 +65,8 @@
 #'     changes with ability.
 #'
 #'   `print()` says how much of the groups' difference the flagged items account
-#'   for, and `plot()` draws the effects.
+#'   for, and `plot()` draws the effects: with three or more groups, each one's
+#'   against their mean.
 #' @references Andrich, D., and Hagquist, C. (2012). Real and artificial
 #'   differential item functioning. *Journal of Educational and Behavioral
 #'   Statistics, 37*, 387-416.
@@ -64,8 +89,14 @@ dif_test <- function(x, by = NULL, ...) {
 dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
                              id = NULL, max_score = NULL,
                              cores = getOption("mc.cores", 1), future = FALSE,
-                             seed = NULL, ...) {
+                             seed = NULL, against = NULL, ...) {
   check_no_dots(...)
+  if (!is.null(against)) {
+    if (!is.null(by)) check_no_dots(by = by)
+    if (!is.null(max_score)) check_no_dots(max_score = max_score)
+    against <- check_same_model(model, check_own_fit(against), "against")
+    return(test_drift(x, against, id))
+  }
   local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model)
   source <- fit_source(fit, check_count(iterations))
@@ -124,7 +155,7 @@ testable_covariates <- function(source, by) {
   for (left_out in unlist(lapply(covariates, describe_left_out))) {
     inform_irt("{left_out}")
   }
-  covariates
+  lapply(covariates, with_design_effect, source)
 }
 
 # Whole numbers may be amounts or codes, and only the user knows which.
@@ -184,6 +215,7 @@ test_covariate <- function(source, covariate, level, method, execution, first) {
   about <- covariate[intersect(
     c("name", "levels", "small", "missing", "untestable"), names(covariate)
   )]
+  about$paired <- if (!is.null(covariate[["design_effect"]])) TRUE
   if (!is_testable(covariate)) {
     return(list(table = table, about = about))
   }
@@ -191,6 +223,7 @@ test_covariate <- function(source, covariate, level, method, execution, first) {
   table[match(steps$tests$item, items), names(steps$tests)] <- steps$tests
   effects <- dif_effects(source, steps, covariate, method, execution)
   table[match(effects$table$item, items), names(effects$table)] <- effects$table
+  about$by_level <- effects$by_level
   about$gap <- score_gap(source$rows, covariate, effects$points)
   about$exhausted <- steps$exhausted
   list(table = table, about = about, info = steps$info)
@@ -254,7 +287,7 @@ dif_step <- function(source, covariate, run) {
     reference_for(outputs$sum, outputs$sum_rep, info)
   )
   n <- ncol(covariate$z)
-  scores <- dif_scores(dif_evidence(sums, outputs, n), n)
+  scores <- dif_scores(dif_evidence(sums, run, "dif", n), n)
   uniform <- scores$uniform
   p <- p_by_column(uniform[1L, ], uniform[-1L, , drop = FALSE])
   list(info = info, tests = tibble::tibble(
@@ -271,6 +304,7 @@ dif_spec <- function(source, covariate) {
       layout, cbind(weights$z, weights$z * weights$rank),
       c("sum", "sum_rep", "variance")
     )
+    spec$design_effect <- design_effects(covariate, source$rows$items)
     # DIF that the model has is not tested again.
     modelled <- source$modelled_dif(covariate)
     uniform <- seq_len(spec$per_item) <= ncol(weights$z)
@@ -324,14 +358,16 @@ dif_scores <- function(sums, n_contrasts) {
 
 # What both dif_test() and the search for causes judge an item by: the `sums` of
 # a dif_spec(), for the data and then for each replicate, against the median
-# item's. `outputs` are those of any run of that spec.
-dif_evidence <- function(sums, outputs, n_contrasts) {
-  variance <- colMeans(outputs$variance, na.rm = TRUE)
+# item's. `run` is any that has that spec under this `name`.
+dif_evidence <- function(sums, run, name, n_contrasts) {
+  variance <- colMeans(run$outputs[[name]]$variance, na.rm = TRUE)
   for (contrast in seq_len(n_contrasts)) {
     own <- seq(contrast, ncol(sums), by = 2L * n_contrasts)
     own <- own[variance[own] > 0]
     sums[, own] <- less_median_effect(sums[, own, drop = FALSE], variance[own])
   }
+  # Replicates know of no pairing.
+  sums[1L, ] <- sums[1L, ] / sqrt(run$specs[[name]][["design_effect"]] %||% 1)
   sums
 }
 

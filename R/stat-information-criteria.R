@@ -104,14 +104,14 @@ of_one_kind <- function(fits, labels) {
     i = "{.code fit_irt(estimator = \"MML\")} gives such a fit."
   ), class = "irtcheck_comparison_warning")
   replace(fits, other, lapply(fits[other], function(fit) {
-    suppressMessages(refit(current_fit(fit), estimator = "MML"))
+    suppressMessages(refit(whole_fit(fit), estimator = "MML"))
   }))
 }
 
 warn_other_responses <- function(fits, labels) {
   n_responses <- vapply(fits, function(fit) {
     if (inherits(fit, "irt_fit")) {
-      sum(!is.na(fit$responses$scores))
+      if (has_responses(fit)) sum(!is.na(fit$responses$scores)) else NA_integer_
     } else {
       if (is_own_mfrm(fit)) sum(fit$rows$used) else NA_integer_
     }

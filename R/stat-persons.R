@@ -111,7 +111,7 @@ person_fit.default <- function(x, model = "rasch",
   if (is.null(items)) {
     check_several_persons(x, "items")
     fit <- fit_responses(read_responses(x, id, max_score), model, se = FALSE)
-    return(assess_patterns(fit_patterns(fit), settings))
+    return(assess_fit(fit, settings))
   }
   responses <- read_responses(
     x, id, max_score, FALSE,
@@ -125,7 +125,8 @@ person_fit.default <- function(x, model = "rasch",
   }
   known <- known_model(items, if (stated) model, responses)
   routed <- inherits(items, "irt_fit") && items$routed
-  assess_patterns(known_patterns(responses, known, routed), settings)
+  patterns <- known_patterns(responses, known, routed)
+  about_rows(assess_patterns(patterns, settings), responses)
 }
 
 #' @rdname person_fit
@@ -137,7 +138,16 @@ person_fit.irt_fit <- function(x, ability_method = c("WL", "ML", "BM"),
   check_no_dots(...)
   local_seed(seed)
   settings <- person_settings(ability_method, alpha, iterations, cores, future)
-  assess_patterns(fit_patterns(current_fit(x)), settings)
+  assess_fit(whole_fit(x), settings)
+}
+
+assess_fit <- function(fit, settings) {
+  about_rows(assess_patterns(fit_patterns(fit), settings), fit$responses)
+}
+
+# A result with a row for each of the `responses`, with their times and trait.
+about_rows <- function(result, responses) {
+  with_trait(with_time(result, responses), responses[["trait"]])
 }
 
 person_settings <- function(ability_method, alpha, iterations, cores, future) {

@@ -83,7 +83,7 @@
 #'   * `scores`, if the total is sufficient: for each total `score` on all items
 #'     its `theta` and `se`, and the `n` persons with complete responses who
 #'     have it. After [revise_scale()] has split an item, there is such a table
-#'     for each `group`.
+#'     for each `group`. [score_table()] converts totals under any model.
 #'   * `persons`: `person`, `theta`, `se` and `extreme`.
 #'   * `information`: the test's `information` and `se` along `theta`. For
 #'     ratings it is that of an average person's ratings.
@@ -159,7 +159,7 @@ describe_fit <- function(fit) {
     location = item_locations(items), thresholds = item_thresholds(items),
     gaps = threshold_gaps(items)
   )
-  describe_responses(
+  scale <- describe_responses(
     fit$responses, patterns, estimates,
     standard_errors(fit_covariances(fit), items),
     function(persons) fit_reliability(fit, patterns, persons), fit_title(fit),
@@ -168,6 +168,9 @@ describe_fit <- function(fit) {
     n_items = count_items(fit$responses),
     flexible = fit$irt_model$population$shape == "free"
   )
+  scale$persons <- with_time(scale$persons, fit$responses)
+  scale$about$trait <- fit$responses[["trait"]]
+  scale
 }
 
 fit_notes <- function(fit) {

@@ -21,6 +21,20 @@ result_info <- function(x) {
   attr(x, "info", exact = TRUE)
 }
 
+field_of_check <- function(check, name) {
+  check[[name]] %||% abort_irt(c(
+    "This check has no {.field {name}}.",
+    i = "It was made with {.code causes = FALSE}, by an earlier version, or of a
+         model for which none can be given. See {.code ?check_irt}."
+  ), class = "irtcheck_argument_error")
+}
+
+# The result, which now knows what its user calls the trait.
+with_trait <- function(result, trait) {
+  if (!is.null(trait)) attr(result, "info")$trait <- trait
+  result
+}
+
 # A list whose fields are fixed, so that a misspelt one is an error and not
 # NULL. Models, populations, sources and kinds of cause are such records.
 new_record <- function(fields, type) {

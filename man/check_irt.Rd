@@ -26,6 +26,7 @@ check_irt(x, partition = NULL, ...)
   seed = NULL,
   cut = NULL,
   newdata = NULL,
+  trait = NULL,
   ...
 )
 
@@ -45,6 +46,7 @@ check_irt(x, partition = NULL, ...)
   seed = NULL,
   cut = NULL,
   newdata = NULL,
+  trait = NULL,
   ...
 )
 
@@ -62,6 +64,7 @@ check_irt(x, partition = NULL, ...)
   causes = TRUE,
   seed = NULL,
   cut = NULL,
+  trait = NULL,
   ...
 )
 
@@ -75,6 +78,7 @@ check_irt(x, partition = NULL, ...)
   by = NULL,
   causes = TRUE,
   seed = NULL,
+  trait = NULL,
   ...
 )
 }
@@ -121,6 +125,9 @@ of the data, if they have any.}
 \item{newdata}{For a \code{brmsfit}, a data frame of responses that were held out,
 to check in place of those that it was fitted to (see \link{brms_models}).}
 
+\item{trait}{\code{NULL}, or a string such as \code{"Depression"}: what plots and
+reports call the trait, in place of "Ability".}
+
 \item{iterations}{Whole number of bootstrap replicates.}
 
 \item{id}{The column of person labels, as one name or position.}
@@ -141,6 +148,7 @@ A list of class \code{irtcheck_check}:
 \item \code{repair}: as from \code{\link[=repair_model]{repair_model()}}, within the family if you name
 \code{model}. Ratings have none.
 \item \code{impact}: as from \code{\link[=score_impact]{score_impact()}}.
+\item \code{decisions}: only with a \code{cut}, as from \code{\link[=classify_persons]{classify_persons()}}.
 \item \code{causes}: as from \code{\link[=find_causes]{find_causes()}}.
 \item \code{q3}, \code{items}, \code{persons}, \code{pca}: the results of the functions above.
 With a cause about persons, \code{persons} gains each one's likeliest
@@ -148,6 +156,7 @@ With a cause about persons, \code{persons} gains each one's likeliest
 item, or \code{NA}.
 \item \code{curves}: as from \code{\link[=item_curves]{item_curves()}}, unless the design is routed.
 \item \code{scale}: as from \code{\link[=describe_scale]{describe_scale()}}, where the model has one scale.
+\item \code{options}: only with an answer key, as from \code{\link[=option_table]{option_table()}}.
 \item \code{dif}: only with covariates.
 \item \code{subscores}, \code{martin_lof}: only with a \code{partition}.
 \item \code{parts}: only for a hurdle model, the \code{q3} and \code{items} of its \code{hurdle}
@@ -165,7 +174,8 @@ of a revised scale.
 }
 
 \code{plot(x, which)} draws \code{"q3"}, \code{"impact"}, \code{"causes"}, \code{"items"},
-\code{"curves"}, \code{"persons"}, \code{"pca"}, \code{"dif"}, \code{"subscores"} or \code{"scale"}.
+\code{"curves"}, \code{"persons"}, \code{"pca"}, \code{"dif"}, \code{"subscores"}, \code{"options"},
+\code{"scale"} or \code{"scores"}. Plots along the trait also take \code{trait}.
 }
 \description{
 Says which score can be used and how reliable it really is, and names the

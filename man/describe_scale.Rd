@@ -11,7 +11,7 @@
 \usage{
 describe_scale(x, ...)
 
-\method{plot}{irtcheck_scale}(x, which = "map", items = NULL, ...)
+\method{plot}{irtcheck_scale}(x, which = "map", items = NULL, trait = NULL, ...)
 
 \method{describe_scale}{default}(x, model = NULL, id = NULL, max_score = NULL, ...)
 
@@ -50,6 +50,9 @@ describe_scale(x, ...)
 
 \item{items}{Character vector: the items whose categories to draw. \code{NULL}
 draws up to 36, and keeps those with disordered thresholds.}
+
+\item{trait}{\code{NULL}, or a string such as \code{"Depression"}: what plots and
+reports call the trait, in place of "Ability".}
 
 \item{model}{String: the model to fit to responses, as in \code{\link[=fit_irt]{fit_irt()}}. \code{NULL}
 takes the Rasch or partial credit model, or a fit as it is.}
@@ -102,7 +105,7 @@ the \code{floor} and the \code{ceiling} of the items that they answered.
 \item \code{scores}, if the total is sufficient: for each total \code{score} on all items
 its \code{theta} and \code{se}, and the \code{n} persons with complete responses who
 have it. After \code{\link[=revise_scale]{revise_scale()}} has split an item, there is such a table
-for each \code{group}.
+for each \code{group}. \code{\link[=score_table]{score_table()}} converts totals under any model.
 \item \code{persons}: \code{person}, \code{theta}, \code{se} and \code{extreme}.
 \item \code{information}: the test's \code{information} and \code{se} along \code{theta}. For
 ratings it is that of an average person's ratings.

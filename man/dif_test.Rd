@@ -19,6 +19,7 @@ dif_test(x, by = NULL, ...)
   cores = getOption("mc.cores", 1),
   future = FALSE,
   seed = NULL,
+  against = NULL,
   ...
 )
 
@@ -84,6 +85,8 @@ result whatever the cores or workers.}
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
+\item{against}{\code{NULL}, or a fit of earlier responses, to test for drift.}
+
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. Without \code{item} and
 \code{id} they are inferred where the formula leaves no doubt (see
@@ -113,7 +116,8 @@ changes with ability.
 }
 
 \code{print()} says how much of the groups' difference the flagged items account
-for, and \code{plot()} draws the effects.
+for, and \code{plot()} draws the effects: with three or more groups, each one's
+against their mean.
 }
 \description{
 An item has differential item functioning (DIF) if equally able persons
@@ -135,7 +139,32 @@ is routed, let the model's abilities differ by the covariate.
 Each covariate is tested by itself, so DIF for one may show for another that
 goes with it. Persons with a missing value are left out of that covariate's
 test alone, as are groups of fewer than ten, with a message.
+
+Where persons were measured several times (see \code{\link[=irt_data]{irt_data()}}), the time is a
+covariate like any other. People tend to repeat their own answers, which makes
+a comparison of times surer than one of separate samples, and one of groups
+less sure. The tests and standard errors allow for both, by summing each
+person's residuals over their times.
 }
+\section{Drift from a calibration}{
+
+\code{dif_test(x, against = fit)} asks whether items work in new responses as they
+did in a \code{\link[=fit_irt]{fit_irt()}} or \code{\link[=repair_model]{repair_model()}}, which may be without its responses
+(\code{\link[=drop_responses]{drop_responses()}}). \code{x} is read as by \link[=predict.irt_fit]{predict()}, and its
+other items are left out.
+
+The new persons get their own mean and SD of ability, and their own shape of
+distribution if it does not look normal. Each item then has a score test of a
+shift in its logits, whose variance includes the calibration's own error. The
+worst item is flagged and set free, and the rest are tested anew. Nothing is
+simulated. \code{covariate} is \code{"sample"}, \code{harder_for} is \code{"new"} or
+\code{"calibration"}, and \code{effect} is in the model's own logits, which for a graded
+model are cumulative. \code{p_slope} is \code{NA} unless the model has slopes.
+
+If all items drifted alike, that cannot be told from a change in ability. Give
+the result to \code{fit_irt(anchors = )} to put new items on the old scale.
+}
+
 \examples{
 set.seed(1)
 group <- rep(c("a", "b"), 400)

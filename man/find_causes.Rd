@@ -115,6 +115,7 @@ scores, and gives the least that it calls for.
 \section{Kinds}{
 \tabular{lll}{
    \code{kind} \tab means \tab \code{size} \cr
+   \code{miskeyed} \tab another option behaves as right \tab its correlation with the rest \cr
    \code{reversed} \tab scored the wrong way round \tab slope against the usual one \cr
    \code{weak}, \code{steep} \tab discriminates less, or more \tab the same \cr
    \code{slopes} \tab most discriminations differ \tab SD of log slopes \cr
@@ -139,8 +140,9 @@ dimension is free of unreliability, and \code{NA} for a routed design.
 
 With many persons everything is significant, so read the \code{severity}. A cause
 is major if the total cannot be used and it alone would bring that about (see
-\code{\link[=check_irt]{check_irt()}}), or if its item is broken: reversed, or with under 0.15 of the
-usual slope.
+\code{\link[=check_irt]{check_irt()}}), or if its item is broken: miskeyed, reversed, or with under 0.15
+of the usual slope. Keys are judged as in \code{\link[=option_table]{option_table()}}, unless the design
+is routed, and an item with a key is never mirrored.
 }
 
 \section{Method}{

@@ -46,7 +46,8 @@ columns, a vector with a value for each person, or a data frame of those.}
 
 \item{population}{String: \code{"normal"} or \code{"flexible"}.}
 
-\item{anchors}{\code{NULL}, another \code{fit_irt()}, or a \link[=item_tables]{table of items} with their names.}
+\item{anchors}{\code{NULL}, another \code{fit_irt()}, a \link[=item_tables]{table of items}
+with their names, or a result of \code{dif_test(against = )}.}
 
 \item{cores}{Whole number of threads, which large fits with terms use.}
 }
@@ -174,7 +175,10 @@ prevent that. Conditional fits assume nothing of the abilities.
 
 The items of \code{anchors} that the data have, by name, keep their parameters.
 The mean and SD of ability are then estimated, so new items and persons come
-out on the anchors' scale. Standard errors take the anchors as exact.
+out on the anchors' scale. Standard errors take the anchors as exact. Test
+them first, by \code{dif_test(data, against = fit)}, and give that result as
+\code{anchors}: items that have drifted are then estimated anew. Without a \code{model},
+it is that of the anchoring fit.
 
 The responses are read as those of an anchoring fit were, with its lowest
 score and its reversals. Beside a table they count from 0, unless only

@@ -17,7 +17,9 @@ irt_data(
   key = NULL,
   reverse = NULL,
   missing_codes = NULL,
-  max_score = NULL
+  max_score = NULL,
+  time_var = NULL,
+  trait = NULL
 )
 
 \method{as.matrix}{irt_data}(x, ...)
@@ -41,7 +43,7 @@ string or position. \code{person_var} alone names the labels of a wide table.}
 \item{key}{A vector with the right answer for each item, in their order or by
 name; or a list, where an item has several. A right answer scores 1 and any
 other 0, and a missing one stays missing. \code{NA} marks an item that is scored
-already.}
+already. The chosen options are kept, for \code{\link[=option_table]{option_table()}}.}
 
 \item{reverse}{The items to mirror within the scale's range, by tidyselect.
 The range runs from 0, or from 1 if no item has a 0, to \code{max_score} or else
@@ -54,6 +56,12 @@ item, such as \code{c(8, 9)} or \code{"refused"}. Covariates keep them.}
 \item{max_score}{The highest possible score as it is coded in the table: one
 whole number, or one for each item.}
 
+\item{time_var}{\code{NULL}, or one column, as for \code{person_var}: when the
+responses were given.}
+
+\item{trait}{\code{NULL}, or a string such as \code{"Depression"}: what plots and
+reports call the trait, in place of "Ability".}
+
 \item{x}{An \code{irt_data}.}
 
 \item{...}{Not used.}
@@ -61,8 +69,8 @@ whole number, or one for each item.}
 \value{
 An \code{irt_data}. \code{as.matrix()} gives its integer scores from 0, persons
 by items, with any person labels as row names. \code{as.data.frame()} adds the
-covariates. \code{print()} lists the items, their ranges, and all that was
-changed or set aside.
+covariates, and with several times the \code{person}. \code{print()} lists the items,
+their ranges, and all that was changed or set aside.
 }
 \description{
 Turns a table into scores from 0, with the persons' labels and covariates.
@@ -93,6 +101,20 @@ items in that order, as if they were columns.
 \item A covariate must be constant within a person, apart from missing values.
 Without \code{covariates}, every such column becomes one, with a message.
 }
+}
+
+\section{The same persons twice}{
+
+\code{time_var} names the column of the wave, visit or date. A wide table then has
+a row for each person and time, and a long one for each item too. Persons may
+miss a wave. Times are ordered as numbers or dates; a message gives the order
+taken for words, unless they are an ordered factor.
+
+All rows calibrate the items together, and each gets a score of its own.
+\link[=predict.irt_fit]{predict()} adds each person's change. The time is a
+covariate, so \code{\link[=dif_test]{dif_test()}} and \code{\link[=check_irt]{check_irt()}} test whether items work alike at
+all times. Tests of DIF allow for the pairing. Other tests and standard
+errors take a person's rows as independent, given their trait at each time.
 }
 
 \examples{

@@ -21,8 +21,9 @@ The path, invisibly.
 \description{
 The report opens with which score to use, its true reliability, a plot of the
 plain against the repaired scores, and each cause with its consequence and
-remedy. Then come a plot for each cause, the scale, each check in full, and a
-paragraph on the methods with references.
+remedy. Then come a plot for each cause, the table that converts totals to
+scores, the scale, each check in full, and a paragraph on the methods with
+references.
 }
 \details{
 The file works offline, so it can be mailed or archived. Sorting its tables

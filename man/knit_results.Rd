@@ -21,7 +21,7 @@ parts, tables of items are always complete.}
 \item{full}{\code{TRUE} for all that \code{\link[=irt_report]{irt_report()}} writes.}
 
 \item{parts}{Character vector, in place of \code{full}: any of \code{"summary"},
-\code{"causes"}, \code{"scale"}, \code{"checks"} and \code{"methods"}.}
+\code{"causes"}, \code{"scores"}, \code{"scale"}, \code{"checks"} and \code{"methods"}.}
 
 \item{level}{Whole number: the level of the parts' headings.}
 }

@@ -29,9 +29,9 @@ needed.
 \details{
 With \code{newdata}, ability and the sets' factors are integrated out over the
 fit's population. Fit to one half of the persons and give the other half to
-compare any models, nested or not. A conditional fit has no population, so it
-is first estimated again by marginal ML. The same happens in \code{anova()} where
-another of the fits is marginal.
+compare any models, nested or not. A conditional fit has no population, and
+gets the normal one that suits its persons best. In \code{anova()} it is estimated
+again by marginal ML where another of the fits is marginal.
 
 \code{anova()} sorts the fits by their number of parameters, and tests each
 against the one before by their likelihood ratio. If that one is no special

@@ -11,7 +11,8 @@ plot_person_responses(
   person_var = id,
   id = NULL,
   max_score = NULL,
-  model = NULL
+  model = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -33,6 +34,8 @@ whole number, or one for each item.}
 
 \item{model}{String: the model to fit to responses, as in \code{\link[=fit_irt]{fit_irt()}}. By
 default the Rasch model.}
+
+\item{time}{Of responses at several times, which one.}
 }
 \value{
 A ggplot, whose \code{data} has each response's \code{item}, \code{observed} and

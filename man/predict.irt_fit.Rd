@@ -22,7 +22,9 @@ persons.}
 }
 \value{
 A tibble with a row for each person: \code{person}, \code{theta} and \code{se},
-which are \code{NA} for one who answered nothing.
+which are \code{NA} for one who answered nothing. With several times there is a
+row for each \code{time}, with \code{change} and \code{se_change}, which are \code{NA} at a
+person's first.
 }
 \description{
 Each person's estimate of the general trait, for the persons of a fit or for
@@ -33,16 +35,38 @@ new ones.
 fit's population. In a fit with groups that is the person's own group's,
 which is right for comparing groups, but gives the same responses different
 scores. For decisions on individuals use \code{"WL"}, Warm's weighted likelihood,
-which has no prior. A conditional fit has no population, so for \code{"EAP"} it is
-first estimated again by marginal ML.
+which has no prior. A conditional fit has no population, and gets the normal
+one that suits its own persons best.
 
 Where a repaired model has persons who answer in another way, \code{"EAP"} allows
 for that: someone who probably answered at random gets a score near the mean,
 with a large \code{se}. \code{"WL"} takes every answer as it stands.
 }
+\section{New responses}{
+
+Items are matched by name, and any of them will do, so a short form is scored
+on the scale of its bank. Give the table as the fit's own was given: its
+missing codes, key, reversals and lowest score are applied. Under a key, a
+table of just 0 and 1 counts as wrong and right. An unknown item, category or
+option is an error. The fit needs none of its own responses
+(\code{\link[=drop_responses]{drop_responses()}}).
+}
+
+\section{Change}{
+
+With several times (see \code{\link[=irt_data]{irt_data()}}), \code{change} is a person's \code{theta} less
+that at their first time with an answer. Its standard error takes the errors
+of the two as independent, so \code{change / se_change} beyond 1.96 is a change
+that measurement error alone would seldom give. \code{"EAP"} draws changes towards
+0, and \code{"WL"} does not.
+}
+
 \examples{
 set.seed(1)
 responses <- simulate_responses(400, 8, 3)
 fit <- fit_irt(responses[1:390, ], "gpcm")
 predict(fit, responses[391:400, 1:5])
+}
+\seealso{
+\code{\link[=score_table]{score_table()}} to convert totals by hand.
 }

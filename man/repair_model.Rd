@@ -32,8 +32,9 @@ An \code{irt_fit}, as from \code{\link[=fit_irt]{fit_irt()}}, with these further
 \description{
 Returns the model in which the causes of \code{\link[=find_causes]{find_causes()}} are terms: a factor
 for each testlet, further dimension and dependent pair; DIF; each item's own
-slope; and the best family. Reversed items are mirrored. No item and no
-person is left out. \link[=predict.irt_fit]{predict()} gives its scores, also for
+slope; and the best family. Reversed items are mirrored, and miskeyed ones
+get their likelier key. No item and no person is left out.
+\link[=predict.irt_fit]{predict()} gives its scores, also for
 new persons, and \code{\link[=score_impact]{score_impact()}} says whether they are worth the trouble.
 }
 \details{

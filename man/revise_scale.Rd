@@ -66,6 +66,7 @@ instead.
 \details{
 \tabular{ll}{
    \code{kind} \tab what is done \cr
+   \code{miskeyed} \tab The item is scored by its likelier key, or by both. \cr
    \code{reversed} \tab The item's scores are mirrored. \cr
    \code{weak}, \code{steep}, \code{shape} \tab The item is dropped. \cr
    \code{dependent} \tab The item that has less to do with the rest is dropped. \cr

@@ -32,9 +32,9 @@ of the repaired one, for the general trait.
 the repaired scores, in SDs, at most. Both are taken with one prior for
 all groups. For a number it is the change for each of its SDs. \code{NA}
 without covariates.
-\item \code{reclassified}, \code{accuracy}: the share of persons who change sides of
-\code{cut} from the plain to the repaired score, and the share whom the total
-puts on their true side. \code{NA} without \code{cut}.
+\item \code{reclassified}, \code{accuracy}, \code{consistency}: the share of persons who change
+sides of \code{cut} under the repair, and the two figures above. \code{NA} without
+\code{cut}, and \code{consistency} beyond the first row.
 }
 }
 \description{
@@ -58,10 +58,12 @@ do. Of more than 20,000 persons, an evenly spread 20,000 are compared.
 }
 \section{Cut scores}{
 
-A person passes if their total, as you coded the items, is \code{cut} or more.
-Missing responses count as the plain model expects them. By any other score,
-as many persons pass: those who score highest. A person's true side is that
-of their expected total under the repaired model.
+A person passes if their total, as you coded the items, is \code{cut} or more. The
+\emph{accuracy} is the share of persons whom that puts on their true side, and the
+\emph{consistency} the share whom two parallel tests would put on the same side.
+Both are worked out under the repaired model, the latter for complete
+responses with any wrong key or reversal mended. \code{\link[=classify_persons]{classify_persons()}} has the
+definitions, and names those who change sides.
 }
 
 \section{Ratings}{

@@ -512,6 +512,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_terms_gradient
+Rcpp::NumericVector cpp_terms_gradient(const Rcpp::List& core, SEXP scores);
+RcppExport SEXP _irtcheck_cpp_terms_gradient(SEXP coreSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_terms_gradient(core, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_terms_posterior_moments
+Rcpp::NumericMatrix cpp_terms_posterior_moments(const Rcpp::List& core, SEXP scores);
+RcppExport SEXP _irtcheck_cpp_terms_posterior_moments(SEXP coreSEXP, SEXP scoresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scores(scoresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_terms_posterior_moments(core, scores));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_terms_log_lik_at
 Rcpp::NumericMatrix cpp_terms_log_lik_at(const Rcpp::List& core, SEXP scores);
 RcppExport SEXP _irtcheck_cpp_terms_log_lik_at(SEXP coreSEXP, SEXP scoresSEXP) {
@@ -643,6 +665,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_fit_terms", (DL_FUNC) &_irtcheck_cpp_fit_terms, 3},
     {"_irtcheck_cpp_terms_information", (DL_FUNC) &_irtcheck_cpp_terms_information, 3},
     {"_irtcheck_cpp_terms_log_lik", (DL_FUNC) &_irtcheck_cpp_terms_log_lik, 2},
+    {"_irtcheck_cpp_terms_gradient", (DL_FUNC) &_irtcheck_cpp_terms_gradient, 2},
+    {"_irtcheck_cpp_terms_posterior_moments", (DL_FUNC) &_irtcheck_cpp_terms_posterior_moments, 2},
     {"_irtcheck_cpp_terms_log_lik_at", (DL_FUNC) &_irtcheck_cpp_terms_log_lik_at, 2},
     {"_irtcheck_cpp_terms_totals_at", (DL_FUNC) &_irtcheck_cpp_terms_totals_at, 3},
     {"_irtcheck_cpp_posterior_residuals", (DL_FUNC) &_irtcheck_cpp_posterior_residuals, 4},

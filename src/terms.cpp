@@ -87,6 +87,21 @@ Rcpp::NumericVector cpp_terms_log_lik(const Rcpp::List& core, SEXP scores) {
   return irt::to_r(call.evaluated()->person_log_likelihoods());
 }
 
+// By value, without any prior.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_terms_gradient(const Rcpp::List& core, SEXP scores) {
+  const TermsCall call(core, scores);
+  return irt::to_r(call.evaluated()->gradient());
+}
+
+// Columns: theta, se.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_terms_posterior_moments(const Rcpp::List& core,
+                                                SEXP scores) {
+  const TermsCall call(core, scores);
+  return to_r_matrix(call.evaluated()->posterior_moments());
+}
+
 // Nodes x persons, given ability.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_terms_log_lik_at(const Rcpp::List& core, SEXP scores) {

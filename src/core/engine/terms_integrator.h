@@ -72,6 +72,22 @@ class VectorIntegrator final : public Integrator {
     return result;
   }
 
+  arma::mat posterior_moments() const override {
+    const arma::vec& nodes = model_.nodes;
+    const arma::vec squares = arma::square(nodes);
+    arma::mat result(n_persons_, 2);
+    for (std::size_t person = 0; person < n_persons_; ++person) {
+      const arma::vec weights = view(
+          reinterpret_cast<const double*>(&posteriors_[person * blocks_.size]),
+          nodes.n_elem);
+      const double mean = arma::dot(weights, nodes);
+      const double variance = arma::dot(weights, squares) - mean * mean;
+      result.at(person, 0) = mean;
+      result.at(person, 1) = std::sqrt(std::max(variance, 0.0));
+    }
+    return result;
+  }
+
   arma::vec gradient() override {
     arma::vec result(model_.n_values());
     loop_(units_.size(), [&](std::size_t u, const Cancellation& stop) {

@@ -32,6 +32,8 @@ class Integrator {
   virtual const arma::vec& person_log_likelihoods() const = 0;
   // Nodes x persons, given ability.
   virtual arma::mat log_likelihoods_at_nodes() const = 0;
+  // Persons x 2: the posterior mean and SD of ability.
+  virtual arma::mat posterior_moments() const = 0;
 
   virtual arma::vec gradient() = 0;
   // The cross products of the persons' gradients, estimated from `every` so

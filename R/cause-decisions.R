@@ -1,0 +1,178 @@
+#' Who passes a cut score, and how sure is that?
+#'
+#' Applies a cut to each person's total, and shows who would be on the other
+#' side if the causes of misfit were allowed for. [score_impact()] sums this up.
+#'
+#' @details
+#' A person passes if their total, as you coded the items, is `cut` or more. In
+#' a clinical scale that is a positive screen. Missing responses count as the
+#' checked model expects them; in an exam where no answer is a wrong one, leave
+#' its code out of `missing_codes`.
+#'
+#' Under the repair, those pass who have the highest repaired scores. They are
+#' as many as reach the cut once any wrong key or reversal is mended. A person's
+#' *true side* is that of the total which they would get on average over many
+#' such tests, under the repaired model.
+#'
+#' @inheritParams score_impact
+#' @param cut A number: the lowest total that passes. A check that was made with
+#'   a `cut` needs none.
+#' @return A tibble with a row for each person: `person`, `total`, whether that
+#'   `passes`, whether the person `passes_repaired`, whether the two sides differ
+#'   (`changed`), and `p_pass`, the probability that the true side is a pass. All
+#'   are `NA` for one who answered nothing.
+#' @examples
+#' set.seed(1)
+#' responses <- simulate_responses(600, 10, 3, testlets = 6:9, testlet_sd = 1.3)
+#' decisions <- classify_persons(responses, cut = 10)
+#' decisions[decisions$changed, ]
+#' @export
+classify_persons <- function(x, cut = NULL, by = NULL, ...) {
+  if (inherits(x, "irtcheck_check")) {
+    cut <- cut %||% result_info(x[["impact"]])[["cut"]]
+  }
+  check_number(cut)
+  repair <- repair_for_cut(diagnosed(x, by, ...))
+  scores <- result_info(repair$impact)$everyone
+  sides <- cut_sides(scores, cut, nrow(repair$causes) > 0L)
+  table <- tibble::tibble(
+    total = scores$total, !!!sides,
+    changed = sides$passes != sides$passes_repaired,
+    p_pass = chance_of_passing(repair, scores$rows, cut)
+  )
+  persons <- repair$responses$persons
+  with_time(
+    tibble::tibble(person = persons, table[match(seq_along(persons), scores$rows), ]),
+    repair$responses
+  )
+}
+
+repair_for_cut <- function(x) {
+  repair <- if (inherits(x, "irt_fit")) x else x[["repair"]]
+  if (is.null(repair)) {
+    abort_irt("{.arg cut} is for a total over items, and needs a repaired model
+               of those.", class = "irtcheck_argument_error")
+  }
+  whole_fit(repair)
+}
+
+# What decisions need of the persons in these `rows`: their `total`, their
+# `mended` total, and their `repaired` score. Their trait_scores() may be
+# `known`.
+decision_scores <- function(plain, repair, rows, known = NULL) {
+  of_fit <- function(fit, known) {
+    fit$responses <- keep_persons(fit$responses, rows)
+    theta <- (known$own %||% fit_abilities(fit, "EAP"))$theta
+    list(theta = theta, total = filled_totals(fit, theta))
+  }
+  total <- of_fit(plain, known$plain)$total
+  repaired <- of_fit(repair, known$repaired)
+  mends <- function(field) !identical(plain$responses[[field]], repair$responses[[field]])
+  list(
+    rows = rows, total = total, repaired = repaired$theta,
+    mended = if (mends("key") || mends("reversed")) repaired$total else total
+  )
+}
+
+# Abilities by columns: each one's expected score.
+expected_item_scores <- function(model, theta) {
+  t(marginal_moments(model$items, factor_spread(model), theta)$mean)
+}
+
+# In the user's coding. What is missing counts as expected at `theta`, and an
+# item that was split by group counts once.
+filled_totals <- function(fit, theta) {
+  scores <- fit$responses$scores
+  item <- whole_items(fit$responses)
+  by_item <- function(x) t(rowsum(t(x), item, na.rm = TRUE))
+  total <- rowSums(scores, na.rm = TRUE)
+  if (anyNA(scores)) {
+    nodes <- ability_grid(range(theta, -1, 1), 101L)
+    expected <- by_item(expected_item_scores(fit$irt_model, nodes)) /
+      rep(c(table(item)), each = length(nodes))
+    nearest <- round((theta - nodes[1L]) / (nodes[2L] - nodes[1L])) + 1L
+    lacking <- by_item(1 - is.na(scores)) == 0
+    total <- total + rowSums(expected[nearest, , drop = FALSE] * lacking)
+  }
+  unname(total) + isTRUE(fit$responses$shifted) * length(unique(item))
+}
+
+reaches <- function(total, cut) {
+  total > ceiling(cut) - 0.5
+}
+
+# Who `passes` by their total, and who `passes_repaired`, from
+# decision_scores().
+cut_sides <- function(scores, cut, is_repaired) {
+  passes <- reaches(scores$total, cut)
+  if (all(passes) || !any(passes)) {
+    abort_irt(
+      "{.arg cut} is {cut}, but the totals run from {round(min(scores$total))}
+       to {round(max(scores$total))}, so it divides nobody.",
+      class = "irtcheck_argument_error"
+    )
+  }
+  list(passes = passes, passes_repaired = if (is_repaired) {
+    top_scorers(scores$repaired, scores$mended, cut)
+  } else {
+    passes
+  })
+}
+
+# Those with the highest `score`, and as many as have a `total` that passes.
+top_scorers <- function(score, total, cut) {
+  score <- score * sign(stats::cov(score, total))
+  ranked <- c(Inf, sort(score, decreasing = TRUE))
+  score >= ranked[sum(reaches(total, cut)) + 1L] - 1e-8
+}
+
+# The table of score_impact() with its figures for this `cut`.
+with_cut <- function(impact, repair, cut) {
+  info <- result_info(impact)
+  scores <- info$everyone
+  all <- cut_sides(scores, cut, nrow(impact) > 1L)
+  truly <- chance_of_passing(repair, scores$rows, cut)
+  right <- function(side, truly) mean(ifelse(side, truly, 1 - truly))
+  # Each cause by itself is weighed on the persons who were searched.
+  searched <- match(info$rows, scores$rows)
+  side_by <- function(score) top_scorers(score, scores$mended[searched], cut)
+  ignoring <- lapply(info$ignoring, side_by)
+  impact$reclassified <- c(
+    mean(all$passes != all$passes_repaired),
+    vapply(ignoring, function(side) mean(side != side_by(info$truth)), 1)
+  )
+  impact$accuracy <- c(
+    right(all$passes, truly), vapply(ignoring, right, 1, truly[searched])
+  )
+  impact$consistency <- c(
+    decision_consistency(repair, ceiling(cut)), rep(NA, length(ignoring))
+  )
+  info$cut <- cut
+  info$n_changed <- c(
+    up = sum(all$passes_repaired & !all$passes),
+    down = sum(all$passes & !all$passes_repaired)
+  )
+  structure(impact, info = info)
+}
+
+# For each of these `rows`, that their expected total reaches the cut.
+chance_of_passing <- function(fit, rows, cut) {
+  model <- as_model_with_terms(fit$irt_model)
+  responses <- keep_persons(fit$responses, rows)
+  model <- with_enough_nodes(model, core_persons(model, responses)) %||% model
+  nodes <- ability_grid(range(model$population$nodes), 201L)
+  model$population$nodes <- nodes
+  item <- whole_items(responses)
+  expected <- isTRUE(responses$shifted) * length(unique(item)) +
+    drop(expected_item_scores(model, nodes) %*% (1 / c(table(item)[item])))
+  # The part of each node's interval that lies above.
+  rise <- pmax(abs(c(diff(expected), 0)), 1e-8)
+  above <- pmin(pmax((expected - ceiling(cut) + 0.5) / rise + 0.5, 0), 1)
+  blocks <- split(seq_along(rows), (seq_along(rows) - 1L) %/% persons_per_block)
+  unlist(use.names = FALSE, lapply(blocks, function(own) {
+    found <- trait_posterior(
+      model, keep_persons(responses, own), fit[["respondents"]]
+    )
+    colSums(normalise_columns(found$log_lik + log(found$priors)) * above)
+  }))
+}

@@ -1,0 +1,219 @@
+#' Convert totals to scores
+#'
+#' What does a total of 17 mean? This gives the trait's estimate, its standard
+#' error, a scaled score and a percentile for every total, under any model. With
+#' `items` it does so for a short form, on the scale of the whole bank.
+#'
+#' @details
+#' The total is the sum of the answers as you coded them, after the fit's key
+#' and reversals, and needs an answer to every item. For other persons use
+#' [predict()][predict.irt_fit]. Where slopes differ or items come in sets, that
+#' is also a little more precise, since it uses the whole pattern.
+#'
+#' The chance of each total at each level of the trait follows by Lord and
+#' Wingersky's (1984) recursion, with each set's factor integrated out first
+#' (Cai 2015). `"EAP"` is the posterior mean given the total, and `se` the
+#' posterior SD. `"WL"` is Warm's estimate from the total alone, which has no
+#' prior and so is not drawn towards the mean.
+#'
+#' @section Groups:
+#' If any of the items has DIF, or was split by [revise_scale()], each group has
+#' its own table. A numeric covariate gets one at its mean, and at one SD to
+#' either side. As in `predict()`, `"EAP"` then has each group's own prior: for
+#' decisions on individuals use `"WL"`.
+#'
+#' A repaired model's table is for persons who answer regularly.
+#'
+#' @param fit A [fit_irt()] or a [repair_model()], with or without its responses
+#'   ([drop_responses()]); a [check_irt()], whose repair is taken; or one of the
+#'   [other_fits].
+#' @param items `NULL` for all, or the names of a short form's items, or their
+#'   rows in `coef(fit)`.
+#' @param mean,sd Numbers: what the trait's mean and SD in the fit's population
+#'   become in `scaled`. The defaults give T-scores. A fit with `anchors` keeps
+#'   the scaling of those, and a table of anchors has a mean of 0 and an SD of 1.
+#' @param method String: `"EAP"` or `"WL"`.
+#' @return A tibble of class `irtcheck_score_table`, with a row for each total:
+#'   * `group`: `NA` if one table serves all.
+#'   * `score`: the total.
+#'   * `theta`, `se`: on the fit's own scale.
+#'   * `scaled`: `theta` with the `mean` and `sd` that you chose.
+#'   * `percentile`: the percentage of the fit's population, over all groups,
+#'     that would get a lower `theta`, counting half of those with the same. It
+#'     comes from the model, and not from counting.
+#'
+#'   `plot()` draws the scaled score and its standard error by total.
+#' @references Cai, L. (2015). Lord-Wingersky algorithm version 2.0 for
+#'   hierarchical item factor models with applications in test scoring, scale
+#'   alignment, and model fit testing. *Psychometrika, 80*, 535-559.
+#'
+#'   Lord, F. M., and Wingersky, M. S. (1984). Comparison of IRT true-score and
+#'   equipercentile observed-score "equatings". *Applied Psychological
+#'   Measurement, 8*, 453-461.
+#' @examples
+#' set.seed(1)
+#' fit <- fit_irt(simulate_responses(500, 8, 3), "grm")
+#' score_table(fit)
+#' plot(score_table(fit, items = 1:4))
+#' @export
+score_table <- function(fit, items = NULL, mean = 50, sd = 10,
+                        method = c("EAP", "WL")) {
+  scaling <- list(mean = check_number(mean), sd = check_prior_sd(sd))
+  method <- check_choice(method, c("EAP", "WL"))
+  if (inherits(fit, "irtcheck_check")) fit <- field_of_check(fit, "repair")
+  fit <- if (is_foreign_fit(fit)) as_irt_fit(fit) else check_own_fit(fit)
+  model <- as_model_with_terms(scoring_model(fit))
+  items <- form_items(items, model)
+  forms <- total_distributions(model, items)
+  table <- do.call(rbind, lapply(forms, total_scores, method))
+  norm <- model_norm(model)
+  coding <- model$coding
+  new_result(
+    c(table[c("group", "score", "theta", "se")], list(
+      scaled = scaling$mean + scaling$sd * (table$theta - norm$mean) / norm$sd,
+      percentile = percentile_ranks(table$theta, table$share)
+    )), "irtcheck_score_table",
+    method = method, model = fit_title(fit), items = items, norm = norm,
+    scaling = scaling, anchored = any(model$terms$anchored),
+    reversed = intersect(names(coding$reversed), items),
+    keys = coding$key[intersect(names(coding[["former_key"]]), items)],
+    joined = intersect(names(c(coding$merged, coding$counted_as)), items),
+    trait = coding[["trait"]]
+  )
+}
+
+# The names of whole items, as a table of responses has them.
+form_items <- function(items, model) {
+  known <- model_columns(model)
+  if (is.null(items)) {
+    return(known)
+  }
+  if (is.factor(items)) items <- as.character(items)
+  if (length(items) == 0L || !(is.character(items) || is.numeric(items))) {
+    abort_argument("items", "the names or positions of items", items)
+  }
+  found <- if (is.numeric(items)) {
+    model_columns(model, FALSE)[match(items, seq_along(model$items$slopes))]
+  } else {
+    known[match(items, known)]
+  }
+  if (anyNA(found)) {
+    abort_irt(c(
+      "The fit has no item{?s} {.val {some_of(items[is.na(found)])}}.",
+      i = "Its items are {.val {some_of(known)}}."
+    ), class = "irtcheck_unknown_item_error")
+  }
+  unique(found)
+}
+
+# For each group that needs a table of its own for these `items`: its `group`,
+# each `score` with `responses` that have it, the `model`, and at that one's
+# nodes the group's part of the `prior` and, by total, the `log_lik`.
+total_distributions <- function(model, items) {
+  labels <- item_labels(model$items)
+  chosen <- model_columns(model, FALSE) %in% items
+  when <- lapply(model$coding$splits[labels], `[[`, "when")
+  with_dif <- colSums(!is.na(model$terms$dif[chosen, , drop = FALSE])) > 0L
+  shown <- union(
+    model$terms$contrasts$covariate[with_dif], names(unlist(unname(when[chosen])))
+  )
+  strata <- model_strata(model, shown)
+  members <- strata_responses(model, strata)
+  persons <- core_persons(model, members)
+  model <- with_enough_nodes(model, persons) %||% model
+  model$population$nodes <- ability_grid(range(model$population$nodes), 201L)
+  priors <- cpp_terms_weights(core_terms(model, persons))
+  group <- name_strata(strata$values[shown])
+  lapply(unique(group), function(name) {
+    own <- which(group %in% name)
+    member <- keep_persons(members, own[1L])
+    given <- chosen & vapply(seq_along(labels), function(item) {
+      in_split_group(member, model$coding$splits[[labels[item]]]$when)
+    }, NA)
+    responses <- each_total(member, model$items, given)
+    list(
+      group = name, responses = responses, model = model,
+      score = as.integer(rowSums(responses$scores, na.rm = TRUE)) +
+        sum(given) * model$coding$shifted,
+      prior = c(priors[, persons$stratum[own] + 1L, drop = FALSE] %*%
+        strata$share[own]),
+      log_lik = log_chances_of_totals(model, responses, model$population$nodes)
+    )
+  })
+}
+
+# A group's own label, and for a number its name too. Several are joined.
+name_strata <- function(values) {
+  if (ncol(values) == 0L) {
+    return(rep(NA_character_, nrow(values)))
+  }
+  labels <- Map(function(value, name) {
+    if (is.numeric(value)) paste(name, trimws(format(value, digits = 3L))) else value
+  }, values, names(values))
+  do.call(paste, c(unname(labels), sep = ", "))
+}
+
+# This one `person` once for each total on the items that are `given`.
+each_total <- function(person, items, given) {
+  patterns <- pattern_for_each_total(
+    possible_scores(items)[given, , drop = FALSE]
+  )
+  responses <- keep_persons(person, rep(1L, nrow(patterns)))
+  responses$scores[, given] <- patterns
+  responses
+}
+
+# Nodes by persons.
+log_chances_of_totals <- function(model, responses, nodes) {
+  scores <- responses$scores
+  core <- core_terms(on_nodes(model, nodes), core_persons(model, responses))
+  pmax(cpp_terms_totals_at(core, scores, seq_len(nrow(scores)) - 1L), -1e4)
+}
+
+# The rows of one of the total_distributions(), with each total's `share`.
+total_scores <- function(form, method) {
+  joint <- form$log_lik + log(form$prior)
+  abilities <- if (method == "EAP") {
+    posterior_moments(form$model$population$nodes, joint)
+  } else {
+    weighted_totals(form$model, form$responses)
+  }
+  tibble::tibble(
+    group = form$group, score = form$score, !!!abilities,
+    share = colSums(exp(joint))
+  )
+}
+
+# Warm's estimate for each total, by the information that the total has.
+weighted_totals <- function(model, responses) {
+  if (total_suffices(model$items) && !has_sets(model)) {
+    return(terms_abilities(model, responses, "WL"))
+  }
+  nodes <- ability_grid(informative_range(model$items, margin = 7), 601L)
+  step <- nodes[2L] - nodes[1L]
+  log_lik <- log_chances_of_totals(model, responses, nodes)
+  slopes <- diff(log_lik, lag = 2L) / (2 * step)
+  inner <- log_lik[-c(1L, length(nodes)), , drop = FALSE]
+  log_information <- log(pmax(rowSums(exp(inner) * slopes^2), 1e-300))
+  top <- column_peaks(inner + log_information / 2)
+  list(
+    theta = nodes[top$row + 1L] + top$offset * step,
+    se = exp(-at_peaks(log_information + 0 * inner, top) / 2)
+  )
+}
+
+percentile_ranks <- function(theta, share) {
+  rank <- match(round(theta, 8L), sort(unique(round(theta, 8L))))
+  tied <- sum_by(share, rank, max(rank))
+  100 * (cumsum(tied) - tied / 2)[rank] / sum(share)
+}
+
+# The chance that two parallel tests put a person on the same side of a `cut` on
+# the total.
+decision_consistency <- function(fit, cut) {
+  model <- as_model_with_terms(scoring_model(fit))
+  sum(vapply(total_distributions(model, model_columns(model)), function(form) {
+    passes <- c(exp(form$log_lik) %*% (form$score > cut - 0.5))
+    sum(form$prior * (passes^2 + (1 - passes)^2))
+  }, 1))
+}
