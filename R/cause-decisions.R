@@ -9,8 +9,9 @@
 #' checked model expects them; in an exam where no answer is a wrong one, leave
 #' its code out of `missing_codes`.
 #'
-#' Under the repair, those pass who have the highest repaired scores. They are
-#' as many as reach the cut once any wrong key or reversal is mended. A person's
+#' Under the repair, those pass who have the highest repaired scores, with one
+#' prior for all groups. They are as many as reach the cut once any wrong key or
+#' reversal is mended, as nearly as ties allow. A person's
 #' *true side* is that of the total which they would get on average over many
 #' such tests, under the repaired model.
 #'
@@ -58,11 +59,13 @@ repair_for_cut <- function(x) {
 
 # What decisions need of the persons in these `rows`: their `total`, their
 # `mended` total, and their `repaired` score. Their trait_scores() may be
-# `known`.
+# `known`. No group's prior may decide on an individual.
 decision_scores <- function(plain, repair, rows, known = NULL) {
   of_fit <- function(fit, known) {
     fit$responses <- keep_persons(fit$responses, rows)
-    theta <- (known$own %||% fit_abilities(fit, "EAP"))$theta
+    known <- known %||%
+      trait_scores(fit$irt_model, fit$responses, FALSE, fit[["respondents"]])
+    theta <- known$pooled$theta
     list(theta = theta, total = filled_totals(fit, theta))
   }
   total <- of_fit(plain, known$plain)$total
@@ -119,11 +122,13 @@ cut_sides <- function(scores, cut, is_repaired) {
   })
 }
 
-# Those with the highest `score`, and as many as have a `total` that passes.
+# Those with the highest `score`, and as nearly as many as have a `total` that
+# passes as ties allow.
 top_scorers <- function(score, total, cut) {
-  score <- score * sign(stats::cov(score, total))
-  ranked <- c(Inf, sort(score, decreasing = TRUE))
-  score >= ranked[sum(reaches(total, cut)) + 1L] - 1e-8
+  score <- round(score * sign(stats::cov(score, total)), 8L)
+  levels <- c(Inf, sort(unique(score), decreasing = TRUE))
+  n_above <- cumsum(tabulate(match(score, levels), length(levels)))
+  score >= levels[which.min(abs(n_above - sum(reaches(total, cut))))]
 }
 
 # The table of score_impact() with its figures for this `cut`.

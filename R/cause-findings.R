@@ -236,7 +236,7 @@ person_findings <- function(persons) {
   }
   count <- if (evidence$found > 0L) evidence$found else evidence$flagged
   worst <- utils::head(order(person_p(persons), persons$lz), min(count, 5L))
-  labels <- toString(as_text(persons$person[worst]))
+  labels <- toString(row_names(persons)[worst])
   lz <- best_lz(persons)
   new_findings(
     "person fit", labels, count, evidence$p, -persons$lz[worst[1L]],

@@ -18,6 +18,7 @@ responses_under <- function(model, data, id = NULL, drift = FALSE,
   )
   check_no_unknown_items(colnames(responses$scores), model, drift)
   responses <- coded_like(responses, model)
+  if (drift) responses <- with_rare_scores_joined(responses, model)
   check_known_scores(responses, model)
   if (!has_terms(model) && !drift) {
     warn_if_contradicted(responses$scores, model$items, "object")
@@ -282,6 +283,34 @@ in_split_group <- function(responses, when) {
   Reduce(`&`, Map(function(name, level) {
     as_text(plain_labels(responses$covariates[[name]])) %in% level
   }, names(when), when), rep(TRUE, nrow(responses$scores)))
+}
+
+# More than this share of an item's responses is no rare category, but another
+# coding.
+most_joined_share <- 0.03
+
+# A rare score that other items have, but that nobody gave in the model's own
+# sample, counts as the nearest. `counted_as` then has all such maps.
+with_rare_scores_joined <- function(responses, model) {
+  possible <- possible_scores(model$items)
+  all <- seq_len(ncol(possible)) - 1L
+  maps <- lapply(rlang::set_names(item_labels(model$items)), function(item) {
+    known <- all[possible[item, ]]
+    scores <- stats::na.omit(responses$scores[, item])
+    share <- mean(scores %in% setdiff(all, known))
+    if (isTRUE(share > 0 && share <= most_joined_share)) {
+      known[max.col(-abs(outer(all, known, "-")), "first")]
+    }
+  })
+  maps <- Filter(length, maps)
+  if (length(maps) > 0L) {
+    inform_irt("A few answers to {.val {some_of(names(maps))}} are in a category
+                that nobody chose in the fit's sample. They count as the nearest
+                one.")
+  }
+  responses$scores <- mapped_scores(responses$scores, maps)
+  responses$counted_as <- replace(as.list(model$coding$counted_as), names(maps), maps)
+  responses
 }
 
 # Errors speak of the values as they were `given`.

@@ -53,14 +53,14 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
   check_no_dots(...)
   method <- check_choice(method, c("EAP", "WL"))
   fit <- current_fit(object)
-  if (method == "EAP") fit$irt_model <- scoring_model(fit)
+  fit$irt_model <- scoring_model(fit)
   fit$responses <- if (is.null(newdata)) {
     whole_fit(fit)$responses
   } else {
     responses_under(fit$irt_model, newdata, id)
   }
   scores <- tibble::tibble(
-    person = fit$responses$persons, !!!fit_abilities(fit, method)
+    person = fit$responses$persons, !!!score_persons(fit, method)
   )
   if (is.null(fit$responses[["time"]])) {
     return(scores)
@@ -68,11 +68,27 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
   with_change(with_time(scores, fit$responses))
 }
 
+# As fit_abilities(), by the ways that suit very many persons.
+score_persons <- function(fit, method) {
+  model <- fit$irt_model
+  many <- nrow(fit$responses$scores) > persons_per_pass
+  if (method == "EAP") {
+    fit$irt_model <- as_model_with_terms(model)
+  } else if (many && !has_terms(model) && total_suffices(model$items)) {
+    kind <- cpp_group_by_items_and_total(fit$responses$scores)
+    first <- !duplicated(kind)
+    fit$responses <- keep_persons(fit$responses, first)
+    return(lapply(fit_abilities(fit, method), `[`, match(kind, kind[first])))
+  }
+  fit_abilities(fit, method)
+}
+
 with_change <- function(scores) {
   earliest <- order(is.na(scores$theta), scores$time)
   first <- earliest[match(scores$person, scores$person[earliest])]
   first[first == seq_along(first)] <- NA
-  scores$change <- scores$theta - scores$theta[first]
+  # Equal totals must not differ by rounding.
+  scores$change <- round(scores$theta - scores$theta[first], 12L)
   scores$se_change <- sqrt(scores$se^2 + scores$se[first]^2)
   scores
 }

@@ -139,7 +139,7 @@ autoplot.irtcheck_dif <- function(object, ...) {
       } else {
         "Differential item functioning"
       },
-      x = "Logits",
+      x = "Logits harder",
       caption = "Lines are 95% intervals. Flags mark items with p_adj of at most 0.05."
     ) +
     theme_by_row(nlevels(items$item)) +
@@ -163,7 +163,7 @@ dif_points <- function(about, dif) {
     points <- points[order(match(points$level, about$levels)), ]
     points$panel <- paste0(
       shorten_labels(about$name, 12L), " ", shorten_labels(points$level, 14L),
-      "\nharder than on average"
+      "\nagainst the mean"
     )
   }
   points$flag <- flag_factor(own$flagged[match(points$item, own$item)])

@@ -77,7 +77,7 @@ note_chance <- function(flagged, n, alpha) {
 
 note_discoveries <- function(x, most = 8L) {
   found <- which(is_flagged(x$p_adj))
-  worst <- as_text(x$person[found[order(x$p_adj[found])]])
+  worst <- row_names(x)[found[order(x$p_adj[found])]]
   if (!has_all_rows(x)) {
     return(note_picked(worst, "p_adj"))
   }

@@ -2,12 +2,17 @@
 
 #' @export
 print.irtcheck_score_table <- function(x, n = Inf, ...) {
-  NextMethod(n = n)
+  print.irtcheck_result(without_lone_group(x), n = n, ...)
+  invisible(x)
 }
 
 #' @export
 knit_print.irtcheck_score_table <- function(x, rows = Inf, ...) {
-  NextMethod(rows = rows)
+  knit_print.irtcheck_result(without_lone_group(x), rows)
+}
+
+without_lone_group <- function(table) {
+  table[names(table) != "group" | !all(is.na(table[["group"]]))]
 }
 
 #' @export
@@ -40,8 +45,14 @@ result_notes.irtcheck_score_table <- function(x) {
       if (info$anchored) "anchors'" else "fit's",
       format(info$scaling$sd / info$norm$sd, digits = 3L)
     ),
+    if (info$anchored) "Percentiles are among this fit's own persons.",
     if (!all(is.na(x[["group"]]))) {
-      "Some items work differently by group, so each group has its own table."
+      paste(
+        "Some items work differently by group, so each group has its own table.",
+        if (info$method == "EAP") {
+          "Each is drawn towards its group's mean; method = \"WL\" is not."
+        }
+      )
     }
   )
 }

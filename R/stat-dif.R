@@ -29,13 +29,15 @@
 #' `dif_test(x, against = fit)` asks whether items work in new responses as they
 #' did in a [fit_irt()] or [repair_model()], which may be without its responses
 #' ([drop_responses()]). `x` is read as by [predict()][predict.irt_fit], and its
-#' other items are left out.
+#' other items are left out. A rare category that the fit has no parameters for
+#' counts as the nearest, with a message.
 #'
 #' The new persons get their own mean and SD of ability, and their own shape of
 #' distribution if it does not look normal. Each item then has a score test of a
 #' shift in its logits, whose variance includes the calibration's own error. The
-#' worst item is flagged and set free, and the rest are tested anew. Nothing is
-#' simulated. `covariate` is `"sample"`, `harder_for` is `"new"` or
+#' worst item is flagged and set free, and the rest are tested anew; likewise for
+#' a change of slope. Nothing is simulated.
+#' `covariate` is `"sample"`, `harder_for` is `"new"` or
 #' `"calibration"`, and `effect` is in the model's own logits, which for a graded
 #' model are cumulative. `p_slope` is `NA` unless the model has slopes.
 #'
@@ -131,7 +133,10 @@ run_dif <- function(source, covariates, execution, checked = NULL) {
   tests <- lapply(covariates, function(covariate) {
     name <- dif_output(covariate)
     first <- if (name %in% names(checked$outputs)) {
-      replace(checked, "outputs", list(list(dif = checked$outputs[[name]])))
+      fields <- c("outputs", "specs")
+      replace(checked, fields, lapply(checked[fields], function(by_name) {
+        list(dif = by_name[[name]])
+      }))
     }
     test_covariate(source, covariate, level, method, execution, first)
   })

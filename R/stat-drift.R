@@ -12,6 +12,7 @@ test_drift <- function(x, fit, id) {
   if (is_foreign_fit(x)) x <- as_irt_fit(x)$responses
   responses <- responses_under(scoring_model(fit), x, id, TRUE, "x")
   responses <- keep_persons(responses, rowSums(!is.na(responses$scores)) > 0L)
+  model$coding$counted_as <- responses$counted_as
   tested <- drift_items(responses)
   calibration <- calibration_of(fit)
   sample <- new_sample(model, responses, calibration)
@@ -32,7 +33,7 @@ test_drift <- function(x, fit, id) {
       exhausted = steps$exhausted
     )),
     calibration = model, n_persons = count_persons(responses),
-    shift = population_shift(model, steps$model, sample$persons),
+    shift = population_shift(model, steps, sample),
     cautions = drift_cautions(fit, calibration, responses)
   )
 }
@@ -75,25 +76,23 @@ drift_cautions <- function(fit, calibration, responses) {
 # so that the distortions cancel.
 new_sample <- function(model, responses, calibration) {
   model$terms$anchored[] <- model$terms$anchored_sets[] <- TRUE
+  flexible <- !is.null(model$terms$shape)
   model$terms$shape <- NULL
   persons <- core_persons(model, responses)
-  problem <- list(
-    scores = responses$scores, persons = persons, cores = 1L, tolerance = 1e-6,
-    freedom = function(model) drift_freedom(model, integer())
-  )
-  found <- search_terms(model, problem)
-  if (!calibration$distorted && !looks_normal(found$model, responses)) {
-    found <- search_shape(found, problem)
-  }
-  list(
-    model = found$model, problem = problem, persons = persons,
+  sample <- list(
+    scores = responses$scores, persons = persons,
     covariance = calibration$covariance
   )
+  found <- search_terms(model, drift_problem(sample))
+  if (flexible || !calibration$distorted && !looks_normal(found$model, responses)) {
+    found <- search_shape(found, drift_problem(sample))
+  }
+  c(sample, list(model = found$model))
 }
 
-# Values by directions, in the order of terms_values(): for each item a `shift`
-# of its logits and a change of its `slope`, and one for each value of the
-# `population`.
+# Values by directions, in the order of terms_values(). The directions are a
+# shift of each item's logits, then each item's slope, then the population's
+# values.
 drift_directions <- function(model) {
   slots <- item_slots(model)
   present <- t(slots$present)
@@ -101,58 +100,84 @@ drift_directions <- function(model) {
   slot <- row(present)[present]
   step <- slot - 1L - score_range(model$items)$lowest[item]
   step[model$items$graded[item]] <- 1L
-  n_population <- sum(lengths(population_values(model)))
-  by_item <- function(weight) {
-    own <- weight * outer(item, seq_len(ncol(present)), `==`)
-    rbind(own, matrix(0, n_population, ncol(present)))
-  }
-  list(
-    shift = by_item(step * (slots$role[slot] == "intercept")),
-    slope = by_item(slots$role[slot] == "slope"),
-    population = rbind(
-      matrix(0, length(item), n_population), diag(n_population)
-    )
+  own <- outer(item, seq_len(ncol(present)), `==`)
+  of_items <- cbind(
+    own * step * (slots$role[slot] == "intercept"),
+    own * (slots$role[slot] == "slope")
+  )
+  n <- sum(lengths(population_values(model)))
+  rbind(
+    cbind(of_items, matrix(0, length(item), n)),
+    cbind(matrix(0, n, ncol(of_items)), diag(n))
   )
 }
 
-# As core_freedom(), with the population and the shifts of the `freed` items, or
-# else with `all` values.
-drift_freedom <- function(model, freed, all = FALSE) {
-  directions <- drift_directions(model)
-  free <- cbind(directions$shift[, freed], directions$population)
-  if (all) free <- diag(nrow(free))
-  ties <- which(free != 0, arr.ind = TRUE)
+# These directions of the items, and all of the population.
+with_population <- function(freed, model) {
+  n <- sum(lengths(population_values(model)))
+  c(freed, 2L * length(model$items$slopes) + seq_len(n))
+}
+
+# As core_freedom(), for a model that may move `along` these directions.
+freedom_along <- function(model, along) {
+  ties <- which(along != 0, arr.ind = TRUE)
   replace(
     core_freedom(model), c("tie_value", "tie_free", "tie_weight"),
-    list(ties[, 1L] - 1L, ties[, 2L] - 1L, free[ties])
+    list(ties[, 1L] - 1L, ties[, 2L] - 1L, along[ties])
   )
 }
 
-# Returns the `tests`, the last `model`, and whether the assumption that most
-# items are stable is `exhausted`.
+# For search_terms(), with the population and the `freed` directions.
+drift_problem <- function(sample, freed = NULL) {
+  c(sample[c("scores", "persons")], list(
+    cores = 1L, tolerance = 1e-6, freedom = function(model) {
+      along <- drift_directions(model)[, with_population(freed, model)]
+      freedom_along(model, along)
+    }
+  ))
+}
+
+# Returns the `tests`, the last `model` with the directions that it has `freed`,
+# and whether the assumption that most items are stable is `exhausted`.
 drift_steps <- function(sample, items) {
   model <- sample$model
-  freed <- NULL
+  n_items <- length(model$items$slopes)
+  found <- NULL
   repeat {
-    tests <- drift_tests(sample, model, items, freed$item)
-    open <- tests[!tests$item %in% freed$item, ]
-    # An item can be no surer than those that had to go before it.
-    open$p_adj <- pmax(over_items(open$p), max(freed$p_adj, 0))
-    if (!any(is_flagged(open$p_adj)) || nrow(open) <= 2L) break
-    freed <- rbind(freed, open[which.max(abs(open$effect / open$se)), ])
-    problem <- replace(sample$problem, "freedom", list(function(model) {
-      drift_freedom(model, freed$item)
-    }))
+    freed <- union(found$item, found$direction)
+    evidence <- drift_evidence(sample, model)
+    shifts <- shift_tests(sample, model, evidence, items, freed)
+    sloped <- setdiff(items, found$direction - n_items)
+    z <- vapply(sloped, function(item) {
+      slope_drift_z(sample, model, evidence, item, freed)
+    }, 1)
+    open <- rbind(
+      open_tests(items, items, shifts$effect / shifts$se, found, "shift"),
+      open_tests(sloped, n_items + sloped, z, found, "slope")
+    )
+    flagged <- open[is_flagged(open$p_adj), ]
+    if (nrow(flagged) == 0L || length(setdiff(items, freed)) <= 2L) break
+    found <- rbind(found, flagged[which.max(abs(flagged$z)), ])
+    problem <- drift_problem(sample, union(found$item, found$direction))
     model <- search_terms(model, problem)$model
   }
-  decided <- rbind(freed, open)
-  tests[c("p", "p_adj")] <-
-    decided[match(tests$item, decided$item), c("p", "p_adj")]
-  tests$p_slope <- over_items(tests$p_slope)
+  all <- rbind(found, open)
+  shifts[c("p", "p_adj")] <- all[match(items, all$direction), c("p", "p_adj")]
+  shifts$p_slope <- all$p_adj[match(n_items + items, all$direction)]
   list(
-    tests = tests, model = model,
-    exhausted = mean(is_flagged(tests$p_adj)) >= 0.5
+    tests = shifts, model = model, freed = freed,
+    exhausted = mean(is_flagged(shifts$p_adj) | is_flagged(shifts$p_slope)) >= 0.5
   )
+}
+
+# The tests of one `family` that have not been `found` in earlier steps. None
+# can be surer than those that had to go before it.
+open_tests <- function(item, direction, z, found, family) {
+  tests <- tibble::tibble(item, direction, family, z, p = two_sided_p(z))
+  tests <- tests[!direction %in% found$direction, ]
+  before <- found$p_adj[found$family == family]
+  tests$p_adj <- pmax(over_items(tests$p), max(before, 0))
+  tests
 }
 
 # Sidak's adjustment.
@@ -160,75 +185,92 @@ over_items <- function(p) {
   -expm1(sum(!is.na(p)) * log1p(-p))
 }
 
+two_sided_p <- function(z) {
+  2 * stats::pnorm(-abs(z))
+}
+
 # A row for each of the `items`, under the `model` in which some are `freed`.
-drift_tests <- function(sample, model, items, freed) {
-  directions <- drift_directions(model)
-  along <- do.call(cbind, directions)
-  n_items <- ncol(directions$shift)
-  evidence <- drift_evidence(sample, model, along)
-  free <- c(freed, 2L * n_items + seq_len(ncol(directions$population)))
-  test <- function(direction, beside) {
-    score_test(evidence, direction, setdiff(beside, direction))
-  }
-  shifts <- vapply(items, test, numeric(2L), free)
-  moved <- qr.solve(
-    directions$shift[, items],
-    terms_values(model) - terms_values(with_fields(model, items = sample$model$items))
-  )
-  effect <- -(moved + shifts[1L, ])
-  p_slope <- NA_real_
-  if (has_free_slopes(model$family)) {
-    slopes <- vapply(items, function(item) {
-      test(n_items + item, c(free, item))
-    }, numeric(2L))
-    p_slope <- 2 * stats::pnorm(-abs(slopes[1L, ] / slopes[2L, ]))
-  }
-  data.frame(
-    item = items, effect, se = shifts[2L, ],
-    p = 2 * stats::pnorm(-abs(effect / shifts[2L, ])), p_slope
-  )
+shift_tests <- function(sample, model, evidence, items, freed) {
+  steps <- vapply(items, function(item) {
+    newton_step(evidence, item, with_population(freed, model))
+  }, numeric(3L))
+  unmoved <- with_fields(model, items = sample$model$items)
+  along <- drift_directions(model)[, items]
+  moved <- drop((terms_values(model) - terms_values(unmoved)) %*% along) /
+    colSums(along^2)
+  effect <- -(moved + steps["step", ])
+  data.frame(item = items, effect, se = sqrt(steps["new", ] + steps["old", ]))
 }
 
-# The `gradient` `along` some directions, its `information` and its `variance`.
-drift_evidence <- function(sample, model, along) {
-  core <- c(core_terms(model, sample$persons), drift_freedom(model, NULL, TRUE))
-  scores <- sample$problem$scores
-  crossed <- cpp_terms_information(core, scores, TRUE) %*% along
-  information <- crossprod(along, crossed)
+# A slope's error grows with it, so that one step from a slope that chance made
+# too steep would flag a fifth of all data sets. Where that matters the slope is
+# estimated anew, and both are put on a scale on which errors are about equal.
+slope_drift_z <- function(sample, model, evidence, item, freed) {
+  if (!has_free_slopes(model$family)) {
+    return(NA_real_)
+  }
+  slope <- length(model$items$slopes) + item
+  free <- union(freed, c(item, slope))
+  step <- newton_step(evidence, slope, with_population(free, model))
+  z <- step[["step"]] / sqrt(step[["new"]] + step[["old"]])
+  if (!is_flagged(two_sided_p(z))) {
+    return(z)
+  }
+  refitted <- search_terms(model, drift_problem(sample, free))$model
+  variances <- newton_step(
+    drift_evidence(sample, refitted), slope, with_population(free, model)
+  )[c("old", "new")]
+  range <- score_range(model$items)
+  n_steps <- if (model$family == "grm") 1L else range$highest - range$lowest
+  unit <- model$population$sd * sqrt(rep_len(n_steps, item)[item])
+  slopes <- unit * c(model$items$slopes[item], refitted$items$slopes[item])
+  diff(asinh(slopes)) / unit / sqrt(sum(variances / (1 + slopes^2)))
+}
+
+# Along the drift_directions(): the `gradient`, its variance from the `new`
+# persons, which is their information, and that from the `old` calibration.
+drift_evidence <- function(sample, model) {
+  along <- drift_directions(model)
+  core <- c(
+    core_terms(model, sample$persons), freedom_along(model, diag(nrow(along)))
+  )
+  crossed <- cpp_terms_information(core, sample$scores, TRUE) %*% along
   of_items <- crossed[seq_len(NROW(sample$covariance)), , drop = FALSE]
-  gradient <- cpp_terms_gradient(core, scores) - core$ridges * core$values
+  gradient <- cpp_terms_gradient(core, sample$scores) - core$ridges * core$values
   list(
-    gradient = drop(gradient %*% along), information = information,
-    variance = information + crossprod(
-      of_items, (sample$covariance %||% diag(0)) %*% of_items
-    )
+    gradient = drop(gradient %*% along), new = crossprod(along, crossed),
+    old = crossprod(of_items, (sample$covariance %||% diag(0)) %*% of_items)
   )
 }
 
-# Newton's step in one `direction` when those `beside` it are free, and its
-# standard error. A group that the new sample lacks has no information.
-score_test <- function(evidence, direction, beside) {
-  beside <- unique(beside)
-  information <- evidence$information
-  taken <- solve(
-    information[beside, beside] + diag(1e-6, length(beside)),
-    information[beside, direction]
-  )
+# The `step` in one `direction` when those `beside` it are free, and the two
+# parts of its variance. A group that the new sample lacks has no information.
+newton_step <- function(evidence, direction, beside) {
+  beside <- setdiff(beside, direction)
+  weights <- c(1, -solve(
+    evidence$new[beside, beside] + diag(1e-6, length(beside)),
+    evidence$new[beside, direction]
+  ))
   own <- c(direction, beside)
-  weights <- c(1, -taken)
   squared <- function(x) drop(weights %*% x[own, own] %*% weights)
-  if (min(squared(information), squared(evidence$variance)) < 1e-6) {
-    return(c(NA_real_, NA_real_))
-  }
-  c(sum(weights * evidence$gradient[own]), sqrt(squared(evidence$variance))) /
-    squared(information)
+  information <- squared(evidence$new)
+  if (information < 1e-6) information <- NA
+  c(
+    step = sum(weights * evidence$gradient[own]) / information,
+    new = 1 / information, old = squared(evidence$old) / information^2
+  )
 }
 
 # How far the new persons' `mean` lies above the calibration's, and their `sd`,
-# both in that one's SDs.
-population_shift <- function(before, now, persons) {
+# both in that one's SDs. Only populations of the same shape can be compared.
+population_shift <- function(before, steps, sample) {
+  now <- steps$model
+  if (is.null(before$terms$shape) && !is.null(now$terms$shape)) {
+    now$terms$shape <- NULL
+    now <- search_terms(now, drift_problem(sample, steps$freed))$model
+  }
   before$terms$norm <- NULL
   norm <- model_norm(before)
-  new <- overall_moments(now, persons)
+  new <- overall_moments(now, sample$persons)
   list(mean = (new$mean - norm$mean) / norm$sd, sd = new$sd / norm$sd)
 }

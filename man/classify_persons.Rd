@@ -34,8 +34,9 @@ a clinical scale that is a positive screen. Missing responses count as the
 checked model expects them; in an exam where no answer is a wrong one, leave
 its code out of \code{missing_codes}.
 
-Under the repair, those pass who have the highest repaired scores. They are
-as many as reach the cut once any wrong key or reversal is mended. A person's
+Under the repair, those pass who have the highest repaired scores, with one
+prior for all groups. They are as many as reach the cut once any wrong key or
+reversal is mended, as nearly as ties allow. A person's
 \emph{true side} is that of the total which they would get on average over many
 such tests, under the repaired model.
 }

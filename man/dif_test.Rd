@@ -151,13 +151,15 @@ person's residuals over their times.
 \code{dif_test(x, against = fit)} asks whether items work in new responses as they
 did in a \code{\link[=fit_irt]{fit_irt()}} or \code{\link[=repair_model]{repair_model()}}, which may be without its responses
 (\code{\link[=drop_responses]{drop_responses()}}). \code{x} is read as by \link[=predict.irt_fit]{predict()}, and its
-other items are left out.
+other items are left out. A rare category that the fit has no parameters for
+counts as the nearest, with a message.
 
 The new persons get their own mean and SD of ability, and their own shape of
 distribution if it does not look normal. Each item then has a score test of a
 shift in its logits, whose variance includes the calibration's own error. The
-worst item is flagged and set free, and the rest are tested anew. Nothing is
-simulated. \code{covariate} is \code{"sample"}, \code{harder_for} is \code{"new"} or
+worst item is flagged and set free, and the rest are tested anew; likewise for
+a change of slope. Nothing is simulated.
+\code{covariate} is \code{"sample"}, \code{harder_for} is \code{"new"} or
 \code{"calibration"}, and \code{effect} is in the model's own logits, which for a graded
 model are cumulative. \code{p_slope} is \code{NA} unless the model has slopes.
 

@@ -11,9 +11,15 @@ test_that("new persons' likelihood is that of plain integration", {
   expect_identical(attr(logLik(testlet, new), "nobs"), 300L)
 })
 
-test_that("a conditional fit predicts by its marginal twin, and says so", {
-  expect_message(value <- logLik(fit_irt(training), new), "no population")
-  expect_equal(value, logLik(fit_irt(training, estimator = "MML"), new))
+test_that("a conditional fit predicts with its persons' normal population", {
+  fit <- fit_irt(training)
+  under <- function(at, scores) {
+    fit$population <- list(mean = at[1L], sd = at[2L])
+    oracle_terms_log_lik(fit, scores)
+  }
+  best <- optim(c(0, 1), function(at) -under(at, training), method = "BFGS")
+  expect_close(unlist(fit$prior), best$par, 0.001)
+  expect_close(c(logLik(fit, new)), under(best$par, new), 0.01)
 })
 
 test_that("anova() tests a fit against its special case", {

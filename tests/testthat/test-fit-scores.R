@@ -20,7 +20,7 @@ test_that("a fit's own persons get the same with and without their data", {
   fit <- silently(fit_irt(table))
   expect_identical(predict(fit, method = "WL"), coef(fit, "persons"))
   expect_equal(predict(fit, table, "WL"), predict(fit, method = "WL"))
-  expect_message(eap <- predict(fit, table), "no population")
+  eap <- predict(fit, table)
   expect_identical(which(is.na(eap$theta)), 3L)
   expect_refused(predict(fit, method = "ML"), "method")
 })
@@ -30,4 +30,25 @@ test_that("a category that a conditional fit joined is joined in new data", {
   fit <- silently(fit_irt(scores))
   expect_identical(fit$responses$max_score[[1L]], 2L)
   expect_equal(predict(fit, scores, "WL"), predict(fit, method = "WL"))
+})
+
+test_that("more persons than one pass takes get the scores that few do", {
+  fit <- fit_irt(scores, "grm", sets = list(1:3), by = rep(c("a", "b"), 250))
+  table <- data.frame(scores, group = c("a", "b"))
+  rows <- rep(seq_len(500L), 41L)
+  expect_equal(predict(fit, table[rows, ])$theta, predict(fit)$theta[rows])
+  fit <- fit_irt(scores)
+  expect_equal(
+    predict(fit, scores[rows, ], "WL")$theta, coef(fit, "persons")$theta[rows]
+  )
+})
+
+test_that("person fit takes a short form of a fit or a table, by name", {
+  fit <- fit_irt(scores, "gpcm")
+  blanked <- replace(scores, !col(scores) %in% c(6, 2, 3, 5), NA)
+  expected <- person_fit(blanked, items = fit)$lzstar
+  for (items in list(fit, coef(fit))) {
+    found <- silently(person_fit(scores[, c(6, 2, 3, 5)], "gpcm", items = items))
+    expect_close(found$lzstar[!is.na(expected)], na.omit(expected), 1e-6)
+  }
 })

@@ -42,6 +42,25 @@ test_that("bifactor and multiple-group fits are mirt's", {
   expect_close(fit$groups$sd_ratio^2, theirs$groups$cov, 0.002)
 })
 
+test_that("scores by pattern and by total are mirt's EAP and EAPsum", {
+  outputs <- peer("mirt on scores")
+  expect_named(outputs, c("2pl", "gpcm", "grm", "sets"))
+  for (name in names(outputs)) {
+    theirs <- outputs[[name]]
+    fit <- if (name == "sets") {
+      fit_irt(inputs$sets, "grm", sets = list(1:3, 4:6))
+    } else {
+      fit_irt(inputs[[name]], name)
+    }
+    table <- score_table(fit)
+    expect_close(table$theta, theirs$theta, 0.002)
+    expect_close(table$se, theirs$se, 0.002)
+    shares <- proportions(theirs$expected)
+    expect_close(table$percentile, 100 * (cumsum(shares) - shares / 2), 0.05)
+    expect_close(as.matrix(predict(fit)[1:100, -1L]), theirs$eap, 0.002)
+  }
+})
+
 test_that("lz, lz* and lzpoly are PerFit's", {
   theirs <- peer("PerFit")
   values <- function(result) result$PFscores$PFscores
