@@ -77,7 +77,8 @@
 #'   * `repair`: as from [repair_model()], within the family if you name
 #'     `model`. Ratings have none.
 #'   * `impact`: as from [score_impact()].
-#'   * `decisions`: only with a `cut`, as from [classify_persons()].
+#'   * `decisions`: only with a `cut` and one score to use, as from
+#'     [classify_persons()].
 #'   * `causes`: as from [find_causes()].
 #'   * `q3`, `items`, `persons`, `pca`: the results of the functions above.
 #'     With a cause about persons, `persons` gains each one's likeliest
@@ -259,10 +260,9 @@ new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
   about$history <- history
   about$trait <- trait
   results <- with_named_trait(results, trait)
-  if (!is.null(results[["repair"]]) && !is.na(results$impact$accuracy[1L])) {
-    results$decisions <- classify_persons(
-      results$repair, result_info(results$impact)$cut
-    )
+  cut <- result_info(results[["impact"]])[["cut"]]
+  if (has_one_score(results) && !is.null(cut)) {
+    results$decisions <- person_decisions(results$repair, cut)
   }
   findings <- collect_findings(results)
   results$items$cause <- item_causes(results$items, results[["causes"]])
@@ -271,6 +271,10 @@ new_check <- function(results, input, cautions, skipped = NULL, doubts = NULL,
     c(results, list(findings = findings, about = about, verdict = verdict)),
     class = "irtcheck_check"
   )
+}
+
+has_one_score <- function(check) {
+  !is.null(check[["repair"]]) && check[["use"]] %in% c("total", "repaired")
 }
 
 with_named_trait <- function(results, trait) {

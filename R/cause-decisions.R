@@ -18,10 +18,11 @@
 #' @inheritParams score_impact
 #' @param cut A number: the lowest total that passes. A check that was made with
 #'   a `cut` needs none.
-#' @return A tibble with a row for each person: `person`, `total`, whether that
-#'   `passes`, whether the person `passes_repaired`, whether the two sides differ
-#'   (`changed`), and `p_pass`, the probability that the true side is a pass. All
-#'   are `NA` for one who answered nothing.
+#' @return A tibble with a row for each person: `person`, the number of items
+#'   `answered`, `total`, whether that
+#'   `passes`, whether the person `passes_repaired`, whether the two sides
+#'   differ (`changed`), and `p_pass`, the probability that the true side is a
+#'   pass. The last five are `NA` for one who answered nothing.
 #' @examples
 #' set.seed(1)
 #' responses <- simulate_responses(600, 10, 3, testlets = 6:9, testlet_sd = 1.3)
@@ -34,18 +35,38 @@ classify_persons <- function(x, cut = NULL, by = NULL, ...) {
   }
   check_number(cut)
   repair <- repair_for_cut(diagnosed(x, by, ...))
+  warn_if_no_scale(repair)
+  n_filled <- count_filled(result_info(repair$impact)$everyone, cut)
+  if (n_filled > 0L) inform_irt(describe_filled(n_filled))
+  person_decisions(repair, cut)
+}
+
+person_decisions <- function(repair, cut) {
   scores <- result_info(repair$impact)$everyone
   sides <- cut_sides(scores, cut, nrow(repair$causes) > 0L)
   table <- tibble::tibble(
     total = scores$total, !!!sides,
     changed = sides$passes != sides$passes_repaired,
-    p_pass = chance_of_passing(repair, scores$rows, cut)
+    p_pass = chances_at_cut(repair, scores$rows, cut)$passes
   )
-  persons <- repair$responses$persons
-  with_time(
-    tibble::tibble(person = persons, table[match(seq_along(persons), scores$rows), ]),
-    repair$responses
-  )
+  person <- repair$responses$persons
+  rows <- match(seq_along(person), scores$rows)
+  answered <- as.integer(rowSums(!is.na(repair$responses$scores)))
+  with_time(tibble::tibble(person, answered, table[rows, ]), repair$responses)
+}
+
+# How many pass only because their missing answers were filled in.
+count_filled <- function(scores, cut) {
+  sum(reaches(scores$total, cut) & !reaches(scores$given, cut))
+}
+
+describe_filled <- function(n) {
+  if (isTRUE(n > 0L)) {
+    sprintf(
+      "Missing answers count as the model expects them, which lifts %s to the
+       cut.", count_of(n, "person")
+    )
+  }
 }
 
 repair_for_cut <- function(x) {
@@ -58,6 +79,7 @@ repair_for_cut <- function(x) {
 }
 
 # What decisions need of the persons in these `rows`: their `total`, their
+# total as `given` if a missing answer is the lowest, their
 # `mended` total, and their `repaired` score. Their trait_scores() may be
 # `known`. No group's prior may decide on an individual.
 decision_scores <- function(plain, repair, rows, known = NULL) {
@@ -70,8 +92,12 @@ decision_scores <- function(plain, repair, rows, known = NULL) {
   }
   total <- of_fit(plain, known$plain)$total
   repaired <- of_fit(repair, known$repaired)
-  mends <- function(field) !identical(plain$responses[[field]], repair$responses[[field]])
+  mends <- function(field) {
+    !identical(plain$responses[[field]], repair$responses[[field]])
+  }
   list(
+    given = unname(rowSums(plain$responses$scores, na.rm = TRUE))[rows] +
+      isTRUE(plain$responses$shifted) * count_items(plain$responses),
     rows = rows, total = total, repaired = repaired$theta,
     mended = if (mends("key") || mends("reversed")) repaired$total else total
   )
@@ -136,7 +162,8 @@ with_cut <- function(impact, repair, cut) {
   info <- result_info(impact)
   scores <- info$everyone
   all <- cut_sides(scores, cut, nrow(impact) > 1L)
-  truly <- chance_of_passing(repair, scores$rows, cut)
+  chances <- chances_at_cut(repair, scores$rows, cut)
+  truly <- chances$passes
   right <- function(side, truly) mean(ifelse(side, truly, 1 - truly))
   # Each cause by itself is weighed on the persons who were searched.
   searched <- match(info$rows, scores$rows)
@@ -149,10 +176,9 @@ with_cut <- function(impact, repair, cut) {
   impact$accuracy <- c(
     right(all$passes, truly), vapply(ignoring, right, 1, truly[searched])
   )
-  impact$consistency <- c(
-    decision_consistency(repair, ceiling(cut)), rep(NA, length(ignoring))
-  )
+  impact$consistency <- c(mean(chances$same), rep(NA, length(ignoring)))
   info$cut <- cut
+  info$n_filled <- count_filled(scores, cut)
   info$n_changed <- c(
     up = sum(all$passes_repaired & !all$passes),
     down = sum(all$passes & !all$passes_repaired)
@@ -160,24 +186,42 @@ with_cut <- function(impact, repair, cut) {
   structure(impact, info = info)
 }
 
-# For each of these `rows`, that their expected total reaches the cut.
-chance_of_passing <- function(fit, rows, cut) {
+# For each of these `rows`, the chances that their expected total reaches the
+# cut (`passes`), and that two parallel tests put them on the `same` side.
+chances_at_cut <- function(fit, rows, cut) {
   model <- as_model_with_terms(fit$irt_model)
   responses <- keep_persons(fit$responses, rows)
   model <- with_enough_nodes(model, core_persons(model, responses)) %||% model
-  nodes <- ability_grid(range(model$population$nodes), 201L)
-  model$population$nodes <- nodes
-  item <- whole_items(responses)
-  expected <- isTRUE(responses$shifted) * length(unique(item)) +
-    drop(expected_item_scores(model, nodes) %*% (1 / c(table(item)[item])))
-  # The part of each node's interval that lies above.
-  rise <- pmax(abs(c(diff(expected), 0)), 1e-8)
-  above <- pmin(pmax((expected - ceiling(cut) + 0.5) / rise + 0.5, 0), 1)
+  model$population$nodes <- ability_grid(range(model$population$nodes), 201L)
+  at_nodes <- cbind(true_passes(model, responses, cut), same_sides(model, cut))
   blocks <- split(seq_along(rows), (seq_along(rows) - 1L) %/% persons_per_block)
-  unlist(use.names = FALSE, lapply(blocks, function(own) {
+  named_columns(do.call(rbind, lapply(blocks, function(own) {
     found <- trait_posterior(
       model, keep_persons(responses, own), fit[["respondents"]]
     )
-    colSums(normalise_columns(found$log_lik + log(found$priors)) * above)
+    crossprod(normalise_columns(found$log_lik + log(found$priors)), at_nodes)
+  })), c("passes", "same"))
+}
+
+# The part of each node's interval in which the expected total reaches the cut.
+true_passes <- function(model, responses, cut) {
+  item <- whole_items(responses)
+  expected <- isTRUE(responses$shifted) * length(unique(item)) + drop(
+    expected_item_scores(model, model$population$nodes) %*%
+      (1 / c(table(item)[item]))
+  )
+  rise <- pmax(abs(c(diff(expected), 0)), 1e-8)
+  pmin(pmax((expected - ceiling(cut) + 0.5) / rise + 0.5, 0), 1)
+}
+
+# At each node, over the groups that have totals of their own.
+same_sides <- function(model, cut) {
+  forms <- total_distributions(model, model_columns(model))
+  Reduce(`+`, lapply(forms, function(form) {
+    passes <- c(exp(form$log_lik) %*% reaches(form$score, cut))
+    sum(form$prior) * stats::approx(
+      form$model$population$nodes, passes^2 + (1 - passes)^2,
+      model$population$nodes, rule = 2L
+    )$y
   }))
 }

@@ -7,7 +7,7 @@
 #' @section Kinds:
 #' | `kind` | means | `size` |
 #' |---|---|---|
-#' | `miskeyed` | another option behaves as right | its correlation with the rest |
+#' | `miskeyed` | another option behaves as right | its item-rest correlation |
 #' | `reversed` | scored the wrong way round | slope against the usual one |
 #' | `weak`, `steep` | discriminates less, or more | the same |
 #' | `slopes` | most discriminations differ | SD of log slopes |
@@ -30,9 +30,9 @@
 #'
 #' With many persons everything is significant, so read the `severity`. A cause
 #' is major if the total cannot be used and it alone would bring that about (see
-#' [check_irt()]), or if its item is broken: miskeyed, reversed, or with under 0.15
-#' of the usual slope. Keys are judged as in [option_table()], unless the design
-#' is routed, and an item with a key is never mirrored.
+#' [check_irt()]), or if its item is broken: miskeyed, reversed, or with under
+#' 0.15 of the usual slope. Keys are judged as in [option_table()], unless the
+#' design is routed, and an item with a key is never mirrored.
 #'
 #' @section Method:
 #' A bootstrap first decides whether there is any misfit, so data that fit give

@@ -49,9 +49,9 @@
 #'     the repaired scores, in SDs, at most. Both are taken with one prior for
 #'     all groups. For a number it is the change for each of its SDs. `NA`
 #'     without covariates.
-#'   * `reclassified`, `accuracy`, `consistency`: the share of persons who change
-#'     sides of `cut` under the repair, and the two figures above. `NA` without
-#'     `cut`, and `consistency` beyond the first row.
+#'   * `reclassified`, `accuracy`, `consistency`: the share of persons who
+#'     change sides of `cut` under the repair, and the two figures above. `NA`
+#'     without `cut`, and `consistency` beyond the first row.
 #' @examples
 #' set.seed(1)
 #' responses <- simulate_responses(600, 10, 3, testlets = 6:9, testlet_sd = 1.3)

@@ -45,26 +45,21 @@ mended_keys <- function(causes) {
 
 miskeyed_words <- function(cause, about) {
   doubt <- cause$doubt
-  figures <- sprintf(
-    "%.0f%% choose %s, and that correlates %s with the rest of the test, against
-     %s for the key", 100 * doubt$share, doubt$rival,
-    format_fixed(doubt$correlation, 2L), format_fixed(doubt$key_correlation, 2L)
-  )
   list(
-    text = gsub("\\s+", " ", sentence(
-      cause$members,
-      if (doubt$both) "may have two right answers:" else "may have the wrong key:",
-      "option", doubt$rival,
-      if (doubt$both) "behaves as right, like its key" else "behaves as right, and not its key",
-      in_words(doubt$given), sprintf("(%s)", figures)
-    )),
-    mend = c(
-      "Read the item.",
-      sprintf(
-        if (doubt$both) "If %s is right too, give credit for both." else "If %s is right, key it so.",
-        doubt$rival
+    text = c(
+      sentence(
+        cause$members, "may have",
+        if (doubt$both) "two right answers:" else "the wrong key:",
+        describe_rival(doubt)
       ),
-      "If not, that option misleads able persons, and the item needs rewriting."
+      sprintf("%.0f%% choose it, and that correlates", 100 * doubt$share),
+      format_fixed(doubt$correlation, 2L), "with the rest of the test,",
+      "against", format_fixed(doubt$key_correlation, 2L), "for the key."
+    ),
+    mend = c(
+      "Read the item. If", doubt$rival,
+      if (doubt$both) "is right too, credit both." else "is right, key it so.",
+      "If not, that option misleads able persons, and needs rewriting."
     )
   )
 }
@@ -79,7 +74,9 @@ rekey_step <- function(state, remedy) {
     ), class = "irtcheck_argument_error")
   }
   given <- state$responses$key[[item]]
-  state$responses <- with_key(state$responses, rlang::set_names(list(key), item))
+  state$responses <- with_key(
+    state$responses, rlang::set_names(list(key), item)
+  )
   note_change(state, remedy, "re-key", item, sprintf(
     "Keyed %s as %s, in place of %s.", item, in_words(key, and = "or"),
     in_words(given, and = "or")

@@ -140,6 +140,8 @@ revised_scales <- function(state) {
       left_out = responses$left_out, model = state$model,
       splits = responses[["splits"]], merged = own(responses[["merged"]]),
       chosen = own(responses[["chosen"]]),
+      former_key = own(responses[["former_key"]]),
+      missing_codes = responses[["missing_codes"]],
       history = revision_history(state, wholes)
     ))
   })

@@ -156,16 +156,16 @@ screen_under <- function(model, responses, respondents) {
   ways <- way_probabilities(model, responses, respondents)
   shown <- utils::head(order(ways$p_regular), most_patterns_kept)
   shown <- shown[ways$pattern[shown] != "regular" & answered[shown] > 0L]
-  screen <- new_result(
+  rows <- with_time(list(person = responses$persons), responses)
+  new_result(
     c(
-      list(person = responses$persons), lapply(indices, unname),
+      rows, lapply(indices, unname),
       list(duplicate_of = responses$persons[first_copies(scores)]),
       ways[c("p_random", "p_straight", "pattern", "p_speeded", "p_style")]
     ), "irtcheck_screen",
     answers = answers[shown, , drop = FALSE],
-    shown = row_names(with_time(list(person = responses$persons), responses))[shown]
+    shown = row_names(rows)[shown]
   )
-  with_time(screen, responses)
 }
 
 # An item's end is the scale's, also where nobody chose it.

@@ -27,8 +27,9 @@ read_key <- function(key, items, columns) {
     key <- key[items]
   } else if (length(key) != length(items)) {
     abort_key(c(
-      "{.arg key} has {length(key)} answer{?s}, but there {?is/are}
-       {length(items)} item{?s}: {.val {some_of(items)}}.",
+      "{.arg key} has {length(key)} answer{?s}, but there
+       {cli::qty(length(items))}{?is/are} {length(items)} item{?s}:
+       {.val {some_of(items)}}.",
       i = "Give one answer for each item, or choose them with {.arg items}."
     ))
   }
@@ -126,7 +127,8 @@ note_odd_answers <- function(chosen, right) {
     inform_irt(c(
       "Scored {.val {some_of(never_right, 12L)}} as wrong: no item has such a
        key.",
-      i = "List any that mean no response in {.arg missing_codes}."
+      i = "List any that mean no response in {.arg missing_codes}, unless no
+           response is to count as wrong."
     ))
   }
 }

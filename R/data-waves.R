@@ -22,7 +22,9 @@ wave_fields <- function(table, position, persons, covariates,
   }
   list(
     time_var = name, time = time,
-    covariates = new_table(replace(as.list(covariates), name, list(as_covariate)))
+    covariates = new_table(
+      replace(as.list(covariates), name, list(as_covariate))
+    )
   )
 }
 
@@ -42,13 +44,17 @@ read_times <- function(column, name, rows) {
   labels <- labels[item_order(labels, levels(time))]
   # The alphabet puts "post" before "pre", and factor() follows it.
   if (!is.ordered(column)) {
-    labels <- labels[order(!matches_name(labels, first_time_pattern))]
+    check_no_dates(labels, name)
+    labels <- labels[order(
+      !matches_name(labels, first_time_pattern),
+      matches_name(labels, last_time_pattern)
+    )]
     if (length(labels) > 1L) {
       inform_irt(c(
         "Took the times of {.field {name}} in this order:
          {.val {some_of(labels, most_waves)}}.",
         i = "For another, make it an ordered factor."
-      ))
+      ), class = "irtcheck_time_message")
     }
   }
   factor(as.character(time), labels)
@@ -56,6 +62,20 @@ read_times <- function(column, name, rows) {
 
 first_time_pattern <-
   "^(pre|before|base|bl$|admission|intake|entry|start|first|initial)"
+
+last_time_pattern <- "^(follow|fu[ _.0-9]|fu$|last|final)"
+
+# Only with the year first does their order as text follow time.
+check_no_dates <- function(labels, name) {
+  dates <- grep("^[0-9]{1,2}[-/. ][[:alnum:]]+[-/. ][0-9]{2}", labels)
+  if (length(dates) > 0L) {
+    abort_irt(c(
+      "Column {.val {name}} has dates as text, such as
+       {.val {labels[dates[1L]]}}.",
+      i = "Convert them with {.fn as.Date} and their {.arg format}."
+    ))
+  }
+}
 
 check_once_a_time <- function(persons, time, name, rows) {
   if (any(is_blank(persons))) {

@@ -22,7 +22,9 @@ read_with_anchors <- function(responses, anchors, family) {
   check_anchor_family(subset_items(model$items, shared), family)
   model$terms[c("anchored", "anchored_sets")] <- list(shared, shared)
   responses <- coded_like_anchors(responses, model)
-  if (inherits(anchors, "irtcheck_drift")) model <- stable_anchors(model, anchors)
+  if (inherits(anchors, "irtcheck_drift")) {
+    model <- stable_anchors(model, anchors)
+  }
   list(responses = responses, anchors = model)
 }
 

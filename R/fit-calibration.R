@@ -83,8 +83,9 @@ scoring_model <- function(fit) {
   if (is.null(prior)) {
     return(fit$irt_model)
   }
-  population <- rescale_population(standard_population(60L), prior$mean, prior$sd)
-  with_fields(fit$irt_model, population = population)
+  with_fields(fit$irt_model, population = rescale_population(
+    standard_population(60L), prior$mean, prior$sd
+  ))
 }
 
 # For a conditional fit, the `mean` and `sd` of the normal population that suits
@@ -168,29 +169,37 @@ shown_points <- list(z = -1:1, share = c(0.3085, 0.383, 0.3085))
 # Covariates are taken as independent, and numbers as normal. Those that are
 # `shown` must suit a reader.
 model_strata <- function(model, shown = character()) {
-  contrasts <- model$terms$contrasts
-  names <- unique(contrasts$covariate)
-  each <- lapply(rlang::set_names(names), function(name) {
-    own <- contrasts[contrasts$covariate == name, ]
-    if (!is.na(own$level[1L])) {
-      return(list(value = groups_of(own), share = c(1 - sum(own$usual), own$usual)))
-    }
-    points <- if (name %in% shown) shown_points else normal_points
-    list(value = own$centre + own$scale * points$z, share = points$share)
-  })
-  when <- unlist(lapply(unname(model$coding$splits), `[[`, "when"))
-  for (name in setdiff(names(when), names)) {
-    levels <- unique(when[names(when) == name])
-    each[[name]] <- list(value = levels, share = proportions(nchar(levels) >= 0L))
-  }
+  each <- covariate_levels(model, shown)
   combine <- function(field) {
     expand.grid(lapply(each, `[[`, field), stringsAsFactors = FALSE)
   }
-  values <- if (length(each) > 0L) combine("value") else data.frame(row.names = 1L)
+  values <- if (length(each) > 0L) combine("value") else list2DF(nrow = 1L)
   list(
     values = values, share = Reduce(`*`, combine("share"), 1),
-    design = contrast_design(contrasts, values) %||% matrix(0, nrow(values), 0L)
+    design = contrast_design(model$terms$contrasts, values) %||%
+      matrix(0, nrow(values), 0L)
   )
+}
+
+# By covariate, each `value` and its `share`. The shares of the groups by which
+# an item was split are not known.
+covariate_levels <- function(model, shown) {
+  contrasts <- model$terms$contrasts
+  each <- lapply(split(contrasts, contrasts$covariate), function(own) {
+    if (is.na(own$level[1L])) {
+      points <- if (own$covariate %in% shown) shown_points else normal_points
+      list(value = own$centre + own$scale * points$z, share = points$share)
+    } else {
+      list(value = groups_of(own), share = c(1 - sum(own$usual), own$usual))
+    }
+  })
+  when <- unlist(lapply(unname(model$coding$splits), `[[`, "when"))
+  for (name in setdiff(names(when), names(each))) {
+    value <- unique(when[names(when) == name])
+    share <- proportions(rep(1, length(value)))
+    each[[name]] <- list(value = value, share = share)
+  }
+  each
 }
 
 # Those strata as persons who answered nothing.

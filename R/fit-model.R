@@ -71,7 +71,8 @@ score_coding <- function(responses) {
     options = unique(unlist(lapply(responses[["chosen"]], levels))),
     former_key = responses[["former_key"]],
     long_columns = responses[["long_columns"]],
-    time_var = responses[["time_var"]], trait = responses[["trait"]]
+    time_var = responses[["time_var"]], times = levels(responses[["time"]]),
+    trait = responses[["trait"]]
   )
 }
 

@@ -20,6 +20,7 @@ responses_under <- function(model, data, id = NULL, drift = FALSE,
   responses <- coded_like(responses, model)
   if (drift) responses <- with_rare_scores_joined(responses, model)
   check_known_scores(responses, model)
+  doubt_lowest_score(responses, model)
   if (!has_terms(model) && !drift) {
     warn_if_contradicted(responses$scores, model$items, "object")
   }
@@ -36,6 +37,7 @@ read_known_columns <- function(model, data, id, drift) {
     time = first_or_null(which(given %in% coding[["time_var"]])),
     missing_codes = coding$missing_codes, fixed_items = TRUE
   )
+  table <- with_known_times(table, request$time, coding[["times"]])
   long <- known_long_columns(table, request, coding)
   if (is.null(long)) {
     request$person <- request$person %||%
@@ -64,8 +66,25 @@ read_known_columns <- function(model, data, id, drift) {
       coding$key[[item]] %||% NA
     })
   }
-  responses <- suppressMessages(read_table(table, row_labels(data), request))
+  responses <- withCallingHandlers(
+    read_table(table, row_labels(data), request),
+    message = function(said) {
+      if (!inherits(said, "irtcheck_time_message")) rlang::cnd_muffle(said)
+    }
+  )
   check_known_options(responses, coding)
+}
+
+# Words that the fit had as its `times` keep their order.
+with_known_times <- function(table, position, times) {
+  text <- if (!is.null(position) && !is.null(times)) {
+    column_text(table_column(table, position))
+  }
+  if (length(text) > 0L && all(text %in% c(times, NA))) {
+    table <- new_table(table_columns(table))
+    table[[position]] <- ordered(text, times)
+  }
+  table
 }
 
 # Those of the fit's own table, or else those with the usual names.
@@ -84,13 +103,22 @@ are_marked <- function(columns, coding) {
     column_text(unique(column))
   })))
   values <- setdiff(values, c(NA, value_text(coding$missing_codes %||% NA)))
-  marked <- !is.null(coding[["options"]]) && all(values %in% 0:1) &&
-    !all(values %in% c(coding$options, unlist(coding$key)))
-  if (marked) {
-    inform_irt("The fit has a key, but these responses are all 0 or 1, so they
-                were taken as wrong and right.")
+  options <- coding[["options"]]
+  if (length(values) == 0L || !all(values %in% 0:1) || all(options %in% 0:1)) {
+    return(FALSE)
   }
-  marked
+  few <- length(values) == 1L || sum(lengths(columns)) < 20L
+  if (few && all(values %in% options)) {
+    abort_irt(c(
+      "These responses are all {in_words(values, and = 'or')}, which may be the
+       options chosen, or marks for right and wrong.",
+      i = "Pass options as {.code irt_data(data, key = )}, and marks as
+           {.code irt_data(data)}."
+    ), class = "irtcheck_score_error")
+  }
+  inform_irt("The fit has a key, but these responses are all 0 or 1, so they
+              were taken as wrong and right.")
+  TRUE
 }
 
 # An option that no item had is most likely a code for no answer.
@@ -204,7 +232,9 @@ uncoded <- function(responses, model) {
   reversed <- intersect(names(responses$reversed), colnames(responses$scores))
   check_same_scoring(
     keep_items(responses, colnames(responses$scores) %in% reversed), model,
-    "reversed", "reverse"
+    "reversed", "reverse",
+    "A few persons need not show the range: state it as {.arg max_score}, or
+     pass the table as it is."
   )
   merged <- responses[["merged"]]
   for (item in intersect(names(merged), colnames(responses$scores))) {
@@ -234,8 +264,8 @@ keyed_like <- function(responses, model) {
     items %in% names(coding$key) & !isTRUE(responses$shifted)
   check_same_scoring(
     keep_items(responses, !marked), model, "key", "key",
-    "If this form has its options in another order, give its scores, as in
-     {.code as.matrix(x)}."
+    "If this form has its options in another order, give its marks, as in
+     {.code irt_data(as.matrix(x))}."
   )
   responses
 }
@@ -285,6 +315,24 @@ in_split_group <- function(responses, when) {
   }, names(when), when), rep(TRUE, nrow(responses$scores)))
 }
 
+# Responses that count from 1 pass for those of persons who score high. One such
+# person is nothing odd.
+doubt_lowest_score <- function(responses, model) {
+  coding <- model$coding
+  given <- responses$given
+  numbers <- !colnames(given) %in% names(c(coding$words, coding$key))
+  from_one <- !coding$shifted && any(numbers) &&
+    ncol(model$items$intercepts) > 2L && min(given, 2L, na.rm = TRUE) == 1L
+  n <- if (from_one) sum(!is.na(given)) else 0L
+  if (n >= 20L) {
+    say <- if (n >= 100L) warn_irt else inform_irt
+    say(c(
+      "These responses hold no 0, and those of the fit counted from 0.",
+      i = "If they count from 1, subtract 1: otherwise every score is too high."
+    ), class = "irtcheck_coding_condition")
+  }
+}
+
 # More than this share of an item's responses is no rare category, but another
 # coding.
 most_joined_share <- 0.03
@@ -309,7 +357,9 @@ with_rare_scores_joined <- function(responses, model) {
                 one.")
   }
   responses$scores <- mapped_scores(responses$scores, maps)
-  responses$counted_as <- replace(as.list(model$coding$counted_as), names(maps), maps)
+  responses$counted_as <- replace(
+    as.list(model$coding$counted_as), names(maps), maps
+  )
   responses
 }
 

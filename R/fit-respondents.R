@@ -177,6 +177,7 @@ only_answer <- function(setting, answer, top = setting$top) {
 }
 
 fewest_to_speed <- 8L
+fewest_to_guess <- 5L
 
 # Who stops sooner cannot be told from one who is less able, nor one who misses
 # a single item from its difficulty.
@@ -196,7 +197,10 @@ speeded_ways <- function(setting, give) {
     item <- stops[k]
     further <- (c(0L, stops)[k] + 1L):item
     reached <- reached + table_log_lik(setting$p, setting$scores, further)
-    for (tail in names(tails)) {
+    # Any answer to a few rating items may be meant, as by one who misreads
+    # them.
+    few <- n - item < fewest_to_guess && any(setting$top > 1L)
+    for (tail in setdiff(names(tails), if (few) "guess")) {
       rest <- rowSums(tails[[tail]][, -seq_len(item), drop = FALSE])
       give(paste(tail, item), reached + rep(rest, each = nrow(reached)))
     }

@@ -30,12 +30,13 @@
 #' that measurement error alone would seldom give. `"EAP"` draws changes towards
 #' 0, and `"WL"` does not.
 #'
-#' @param object A [fit_irt()] or a [repair_model()].
+#' @param object A [fit_irt()], a [repair_model()], or a [check_irt()], whose
+#'   repair is taken.
 #' @inheritParams logLik.irt_fit
 #' @param method String: `"EAP"` or `"WL"`.
 #' @param id `NULL`, or the name of the column of `newdata` that labels the
 #'   persons.
-#' @param ... Must be empty.
+#' @param ... Must be empty, but a check passes on the arguments above.
 #' @return A tibble with a row for each person: `person`, `theta` and `se`,
 #'   which are `NA` for one who answered nothing. With several times there is a
 #'   row for each `time`, with `change` and `se_change`, which are `NA` at a
@@ -53,6 +54,7 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
   check_no_dots(...)
   method <- check_choice(method, c("EAP", "WL"))
   fit <- current_fit(object)
+  warn_if_no_scale(fit)
   fit$irt_model <- scoring_model(fit)
   fit$responses <- if (is.null(newdata)) {
     whole_fit(fit)$responses
@@ -66,6 +68,29 @@ predict.irt_fit <- function(object, newdata = NULL, method = c("EAP", "WL"),
     return(scores)
   }
   with_change(with_time(scores, fit$responses))
+}
+
+#' @rdname predict.irt_fit
+#' @export
+predict.irtcheck_check <- function(object, ...) {
+  predict(field_of_check(object, "repair"), ...)
+}
+
+# A repaired model knows whether its general trait means anything.
+warn_if_no_scale <- function(fit) {
+  use <- fit[["use"]]
+  if (isTRUE(use %in% c("subscales", "none"))) {
+    warn_irt(if (use == "none") {
+      "These items have next to nothing in common, so their scores mean little."
+    } else {
+      c(
+        "These items measure different things, and these scores are of what they
+         share, whichever of them you take.",
+        i = "Fit each scale by itself. {.code $subscales} of the repaired model
+             has their items."
+      )
+    }, class = "irtcheck_use_warning")
+  }
 }
 
 # As fit_abilities(), by the ways that suit very many persons.

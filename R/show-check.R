@@ -20,7 +20,10 @@ print.irtcheck_check <- function(x, n = 6L, ...) {
        the repaired scores."
     },
     if (!is.null(x[["decisions"]])) {
-      paste(describe_changes(x$impact), "$decisions has each person's side.")
+      paste(collapse = " ", c(
+        describe_filled(result_info(x$impact)$n_filled),
+        describe_changes(x$impact), "$decisions has each person's side."
+      ))
     },
     "plot() draws each check, and irt_report() writes them all to one file."
   ))
@@ -129,7 +132,8 @@ describe_check <- function(x) {
       sprintf("DIF was tested by %s.", in_words(readings))
     },
     if (has_columns(x$persons, "time")) {
-      "Only the tests of DIF allow for a person's having several rows."
+      "Only the tests of DIF allow for persons being measured repeatedly.
+       Elsewhere a person counts once for each time."
     },
     note_free_slopes(result_info(x$items))
   )

@@ -50,7 +50,8 @@ column_notes <- function(x) {
     },
     listing("Person labels", x$column_names[x$id_column]),
     listing(
-      sprintf("Times in %s", x[["time_var"]]), as.character(sort(unique(x[["time"]])))
+      sprintf("Times in %s", x[["time_var"]]),
+      as.character(sort(unique(x[["time"]])))
     ),
     listing("Covariates", setdiff(names(x$covariates), x[["time_var"]])),
     unlist(lapply(reasons, function(reason) {

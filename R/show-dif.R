@@ -78,7 +78,7 @@ note_covariate <- function(rows, about, whole) {
       "Half of the items or more show it, so it is not certain which are fair."
     },
     describe_left_out(about),
-    if (isTRUE(about[["paired"]])) "The test allows for each person's several rows."
+    if (isTRUE(about[["paired"]])) "The test allows for the repeated persons."
   )
 }
 
@@ -140,7 +140,7 @@ autoplot.irtcheck_dif <- function(object, ...) {
         "Differential item functioning"
       },
       x = "Logits harder",
-      caption = "Lines are 95% intervals. Flags mark items with p_adj of at most 0.05."
+      caption = "Lines are 95% intervals. Flagged items have p_adj <= 0.05."
     ) +
     theme_by_row(nlevels(items$item)) +
     panels_apart()
@@ -157,7 +157,9 @@ dif_points <- function(about, dif) {
   own <- dif[dif$covariate == about$name, ]
   points <- about[["by_level"]]
   if (count_panels(about) == 1L) {
-    points <- data.frame(own[c("item", "effect", "se")], panel = effect_title(about))
+    points <- data.frame(
+      own[c("item", "effect", "se")], panel = effect_title(about)
+    )
   } else {
     points <- points[points$item %in% own$item, ]
     points <- points[order(match(points$level, about$levels)), ]

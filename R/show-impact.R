@@ -11,6 +11,7 @@ result_notes.irtcheck_impact <- function(x) {
          cause alone were ignored."
       },
       sprintf("The cut is at a total of %s.", result_info(x)[["cut"]]),
+      describe_filled(result_info(x)[["n_filled"]]),
       if (sum(result_info(x)[["n_changed"]]) > 0L) {
         paste(describe_changes(x), "classify_persons() names them.")
       }
@@ -88,7 +89,8 @@ print.irtcheck_repair <- function(x, ...) {
   print_notes(c(
     if (length(mirrored) > 0L) sprintf("Mirrored: %s.", toString(mirrored)),
     sprintf(
-      "Keyed anew: %s as %s.", names(keys), vapply(keys, in_words, "", and = "or")
+      "Keyed anew: %s as %s.", names(keys),
+      vapply(keys, in_words, "", and = "or")
     ),
     "", describe_causes(x$causes),
     "$causes has the causes, and predict() gives the repaired scores."

@@ -10,33 +10,20 @@ result_notes.irtcheck_options <- function(x) {
   if (length(found) == 0L) {
     return(if (has_all_rows(x)) "No other option behaves as the right one.")
   }
-  unlist(use.names = FALSE, Map(function(item, doubt) {
-    sprintf(
-      "In %s, option %s behaves as right, %s its key %s.", item,
-      setdiff(doubt$key, doubt$given), if (doubt$both) "like" else "and not",
-      in_words(doubt$given)
-    )
-  }, names(found), found))
+  sprintf("In %s, %s.", names(found), vapply(found, describe_rival, ""))
 }
 
 #' @export
 autoplot.irtcheck_options <- function(object, ...) {
   check_no_dots(...)
   check_plottable(object, c("item", "option", "keyed"))
-  info <- result_info(object)
   items <- unique(object$item)
-  doubted <- intersect(items, names(info$miskeyed))
+  doubted <- intersect(items, names(result_info(object)$miskeyed))
   shown <- intersect(items, utils::head(union(doubted, items), most_panels))
-  curves <- merge(
-    info$curves, as.data.frame(object)[object$item %in% shown, c("item", "option", "keyed")]
-  )
-  rivals <- unlist(Map(paste, doubted, lapply(info$miskeyed[doubted], `[[`, "key")))
-  roles <- c("Key", "Behaves as right", "Other")
-  role <- ifelse(curves$keyed, 1L, 3L - paste(curves$item, curves$option) %in% rivals)
-  curves$role <- droplevels(factor(roles[role], roles))
-  curves$item <- factor(curves$item, shown)
-  ends <- curves[curves$rest == stats::ave(curves$rest, curves$item, FUN = max), ]
-  style <- function(values) rlang::set_names(unname(values), roles)
+  curves <- curves_by_role(object[object$item %in% shown, ])
+  last <- stats::ave(curves$rest, curves$item, FUN = max)
+  ends <- curves[curves$rest == last, ]
+  style <- function(values) rlang::set_names(unname(values), option_roles)
   ggplot2::ggplot(curves, ggplot2::aes(
     .data$rest, .data$share, group = .data$option, colour = .data$role
   )) +
@@ -49,7 +36,9 @@ autoplot.irtcheck_options <- function(object, ...) {
     ggplot2::scale_colour_manual(
       NULL, values = style(irt_colours[c("observed", "flagged", "replicated")])
     ) +
-    ggplot2::scale_linetype_manual(NULL, values = style(c("solid", "42", "solid"))) +
+    ggplot2::scale_linetype_manual(
+      NULL, values = style(c("solid", "42", "solid"))
+    ) +
     ggplot2::scale_x_continuous(
       n.breaks = 4L, expand = ggplot2::expansion(c(0.04, 0.14))
     ) +
@@ -66,12 +55,27 @@ autoplot.irtcheck_options <- function(object, ...) {
     ggplot2::theme(legend.position = "top")
 }
 
+option_roles <- c("Key", "Behaves as right", "Other")
+
+curves_by_role <- function(options) {
+  info <- result_info(options)
+  curves <- merge(info$curves, options[c("item", "option", "keyed")])
+  rivals <- vapply(info$miskeyed, `[[`, "", "rival")
+  is_rival <- (curves$option == rivals[curves$item]) %in% TRUE
+  role <- option_roles[ifelse(curves$keyed, 1L, 3L - is_rival)]
+  curves$role <- factor(role, intersect(option_roles, role))
+  curves$item <- factor(curves$item, unique(options$item))
+  curves
+}
+
 option_figure <- function(options, item) {
   own <- if (!is.null(options)) options[options$item %in% item, ]
   if (NROW(own) > 0L) {
     figure_block(
       autoplot(own) + ggplot2::facet_null(), width = 5, height = 3,
-      alt = paste("Each option's share by the rest of the test.", result_notes(own))
+      alt = paste(
+        "Each option's share by the rest of the test.", result_notes(own)
+      )
     )
   }
 }

@@ -4,6 +4,7 @@
 autoplot.irtcheck_person_fit <- function(object, trait = NULL, ...) {
   check_plottable(object, c("person", "lz", "flagged", "score", "n_items"))
   has_theta <- "theta" %in% names(object)
+  trait <- name_trait(trait, result_info(object))
   lz <- best_lz(object)
   persons <- data.frame(
     label = shorten_labels(row_names(object), 16L),
@@ -26,8 +27,7 @@ autoplot.irtcheck_person_fit <- function(object, trait = NULL, ...) {
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.08)) +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.08, 0.04))) +
     ggplot2::labs(
-      title = "Person fit",
-      x = if (has_theta) name_trait(trait, result_info(object)) else "Mean score",
+      title = "Person fit", x = if (has_theta) trait else "Mean score",
       y = paste(lz$name, "(low: an improbable pattern)"),
       caption = "The worst flagged persons are labelled. Some flags are chance."
     ) +

@@ -231,6 +231,7 @@ dif_cause_figure <- function(dif, covariate, item, most = 25L) {
   plot <- autoplot(shown) + ggplot2::geom_point(
     data = function(items) items[items$item == item, ], shape = 1L, size = 6
   )
+  n_panels <- nlevels(plot$data$panel)
   figure_block(
     plot + ggplot2::labs(caption = paste(
       "The circle marks this item, and lines are 95% intervals.",
@@ -240,8 +241,8 @@ dif_cause_figure <- function(dif, covariate, item, most = 25L) {
       "DIF of each item by %s. That of %s is %s logits.", covariate, item,
       format_fixed(rows$effect[own], 2L)
     ),
-    width = if (nlevels(plot$data$panel) > 2L) 8 else 5,
-    height = rows_height(nrow(shown) * ceiling(nlevels(plot$data$panel) / 6), 1.8, 0.15)
+    width = if (n_panels > 2L) 8 else 5,
+    height = rows_height(nrow(shown) * ceiling(n_panels / 6), 1.8, 0.15)
   )
 }
 

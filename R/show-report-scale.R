@@ -1,10 +1,11 @@
 # A report's section on the scale.
 
-
-scale_section <- function(scale) {
+# A report needs only one table `of_totals`.
+scale_section <- function(scale, of_totals = TRUE) {
   if (is.null(scale)) {
     return(NULL)
   }
+  if (!of_totals) scale["scores"] <- list(NULL)
   columns <- setdiff(
     names(scale$items), c(constant_columns(scale), "slope_lower", "slope_upper")
   )

@@ -69,7 +69,9 @@ report_blocks <- function(check, parts = report_parts, rows = 10L,
       summary = summary_blocks(check, rows, plotted),
       causes = causes_section(check),
       scores = scores_section(check),
-      scale = scale_section(check[["scale"]]),
+      scale = scale_section(
+        check[["scale"]], !("scores" %in% parts && has_one_score(check))
+      ),
       checks = checks_section(check),
       methods = methods_section(check)
     )

@@ -23,7 +23,7 @@ result_notes.irtcheck_score_table <- function(x) {
   }
   c(
     sprintf(
-      "%s estimates from the total of %s, all answered and as you coded them%s.",
+      "%s estimates from the total of %s, all answered and as coded%s.",
       info$method, count_of(length(info$items), "item"),
       if (length(info$reversed) > 0L) {
         paste(", after reversing", in_words(info$reversed))
@@ -36,7 +36,9 @@ result_notes.irtcheck_score_table <- function(x) {
       vapply(info$keys, in_words, "", and = "or")
     ),
     if (length(info$joined) > 0L) {
-      sprintf("Categories of %s were joined, and count as one.", in_words(info$joined))
+      sprintf(
+        "Categories of %s were joined, and count as one.", in_words(info$joined)
+      )
     },
     sprintf(
       "The scaled score has a mean of %s and an SD of %s for the trait in the
@@ -48,7 +50,8 @@ result_notes.irtcheck_score_table <- function(x) {
     if (info$anchored) "Percentiles are among this fit's own persons.",
     if (!all(is.na(x[["group"]]))) {
       paste(
-        "Some items work differently by group, so each group has its own table.",
+        "Some items work differently by", paste0(in_words(info$by), ","),
+        "so each group has its own table.",
         if (info$method == "EAP") {
           "Each is drawn towards its group's mean; method = \"WL\" is not."
         }
@@ -80,7 +83,9 @@ autoplot.irtcheck_score_table <- function(object, trait = NULL, ...) {
     y = c(object$scaled, se), reach = c(stats::qnorm(0.975) * se, NA * se)
   )
   grouped <- nlevels(lines$group) > 1L
-  ggplot2::ggplot(lines, ggplot2::aes(.data$score, .data$y, group = .data$group)) +
+  ggplot2::ggplot(
+    lines, ggplot2::aes(.data$score, .data$y, group = .data$group)
+  ) +
     ggplot2::geom_ribbon(
       ggplot2::aes(ymin = .data$y - .data$reach, ymax = .data$y + .data$reach),
       data = lines[!is.na(lines$reach), ], fill = irt_colours[["replicated"]],
@@ -91,7 +96,7 @@ autoplot.irtcheck_score_table <- function(object, trait = NULL, ...) {
       linewidth = 0.8, show.legend = grouped
     ) +
     ggplot2::geom_blank(data = replace(lines[nrow(lines), ], "y", 0)) +
-    group_scales(nlevels(lines$group)) +
+    group_scales(toString(info$by), nlevels(lines$group)) +
     ggplot2::facet_wrap("panel", scales = "free_y") +
     ggplot2::labs(
       title = "What each total means", x = "Total", y = NULL,
@@ -104,9 +109,7 @@ autoplot.irtcheck_score_table <- function(object, trait = NULL, ...) {
 
 # A report's section, for a check whose total can be converted.
 scores_section <- function(check) {
-  table <- if (isTRUE(check[["use"]] %in% c("total", "repaired"))) {
-    if (!is.null(check[["repair"]])) or_unknown(score_table(check), NULL)
-  }
+  table <- if (has_one_score(check)) or_unknown(score_table(check), NULL)
   if (is.null(table)) {
     return(NULL)
   }
@@ -115,8 +118,8 @@ scores_section <- function(check) {
     "From totals to scores",
     text_block(
       if (NROW(check$causes) > 0L) {
-        "These figures are from the repaired model, so their errors allow for the
-         causes above."
+        "These figures are from the repaired model, so their errors allow for
+         the causes above."
       },
       if (check$use == "repaired") {
         "Where you can, score each person's answers by that model instead."
@@ -144,7 +147,10 @@ decisions_section <- function(check) {
   if (NROW(changed) > 0L) {
     folded(
       "Persons who change sides of the cut",
-      text_block(describe_changes(check$impact)),
+      text_block(
+        describe_filled(result_info(check$impact)$n_filled),
+        describe_changes(check$impact)
+      ),
       table_block(
         changed[names(changed) != "changed"], "Under the repair",
         "check$decisions", TRUE

@@ -29,11 +29,11 @@ name_trait <- function(given, known) {
 }
 
 # For lines of so many groups.
-group_scales <- function(n) {
+group_scales <- function(name, n) {
   list(
-    ggplot2::scale_colour_manual(NULL, values = rep_len(group_colours, n)),
+    ggplot2::scale_colour_manual(name, values = rep_len(group_colours, n)),
     ggplot2::scale_linetype_manual(
-      NULL, values = rep_len(c("solid", "42", "12", "4212"), n)
+      name, values = rep_len(c("solid", "42", "12", "4212"), n)
     )
   )
 }

@@ -59,8 +59,8 @@ drift_cautions <- function(fit, calibration, responses) {
       "The calibration's own error could not be worked out, and counts as 0. So
        small drifts may be chance."
     } else if (any(!is.na(responses$scores[, anchors]))) {
-      "The calibration took its anchors as exact, so small drifts of those may be
-       chance. Test them against the fit that they came from."
+      "The calibration took its anchors as exact, so small drifts of those may
+       be chance. Test them against the fit that they came from."
     },
     if (!is.null(fit[["respondents"]])) {
       "The calibration allowed for persons who answer in another way, and this
@@ -84,9 +84,8 @@ new_sample <- function(model, responses, calibration) {
     covariance = calibration$covariance
   )
   found <- search_terms(model, drift_problem(sample))
-  if (flexible || !calibration$distorted && !looks_normal(found$model, responses)) {
-    found <- search_shape(found, drift_problem(sample))
-  }
+  skewed <- !calibration$distorted && !looks_normal(found$model, responses)
+  if (flexible || skewed) found <- search_shape(found, drift_problem(sample))
   c(sample, list(model = found$model))
 }
 
@@ -166,7 +165,7 @@ drift_steps <- function(sample, items) {
   shifts$p_slope <- all$p_adj[match(n_items + items, all$direction)]
   list(
     tests = shifts, model = model, freed = freed,
-    exhausted = mean(is_flagged(shifts$p_adj) | is_flagged(shifts$p_slope)) >= 0.5
+    exhausted = mean(items %in% freed) >= 0.5 || nrow(flagged) > 0L
   )
 }
 
@@ -228,7 +227,8 @@ slope_drift_z <- function(sample, model, evidence, item, freed) {
 }
 
 # Along the drift_directions(): the `gradient`, its variance from the `new`
-# persons, which is their information, and that from the `old` calibration.
+# persons, which is their information, and that from the `old` calibration. The
+# `spread` of the persons' own gradients is the first again, if the model fits.
 drift_evidence <- function(sample, model) {
   along <- drift_directions(model)
   core <- c(
@@ -236,10 +236,14 @@ drift_evidence <- function(sample, model) {
   )
   crossed <- cpp_terms_information(core, sample$scores, TRUE) %*% along
   of_items <- crossed[seq_len(NROW(sample$covariance)), , drop = FALSE]
-  gradient <- cpp_terms_gradient(core, sample$scores) - core$ridges * core$values
+  gradient <- cpp_terms_gradient(core, sample$scores) -
+    core$ridges * core$values
   list(
     gradient = drop(gradient %*% along), new = crossprod(along, crossed),
-    old = crossprod(of_items, (sample$covariance %||% diag(0)) %*% of_items)
+    old = crossprod(of_items, (sample$covariance %||% diag(0)) %*% of_items),
+    spread = crossprod(
+      along, cpp_terms_information(core, sample$scores, FALSE) %*% along
+    )
   )
 }
 
@@ -255,9 +259,11 @@ newton_step <- function(evidence, direction, beside) {
   squared <- function(x) drop(weights %*% x[own, own] %*% weights)
   information <- squared(evidence$new)
   if (information < 1e-6) information <- NA
+  # An item that is noisier than the model has it was so in both samples.
+  noise <- max(squared(evidence$spread) / information, 1)
   c(
     step = sum(weights * evidence$gradient[own]) / information,
-    new = 1 / information, old = squared(evidence$old) / information^2
+    noise * c(new = information, old = squared(evidence$old)) / information^2
   )
 }
 

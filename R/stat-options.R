@@ -12,9 +12,9 @@
 #'
 #' An option that is not the key *behaves as right* if its correlation is
 #' clearly positive, allowing for the number of options in the test, and those
-#' who choose it are about as able as those who choose the key, or abler. If the
-#' key's own choosers are then nearer to them than to those of the wrong
-#' options, both are named. [check_irt()] reports such an item as `miskeyed`.
+#' who choose it are not clearly less able than those who choose the key. If the
+#' same holds of the key, both are named.
+#' [check_irt()] reports such an item as `miskeyed`.
 #'
 #' The responses cannot show which answer is true. A trap that catches able
 #' persons looks just like a wrong key, so read the item before you change it.
@@ -25,8 +25,8 @@
 #' @return A tibble of class `irtcheck_options`, with a row for each option of
 #'   each item: `item`, `option`, whether it is `keyed` as right, the `n` who
 #'   chose it and their `share` of those who answered, their `mean_rest`, and
-#'   the `correlation`. `plot()` draws each option's share by the rest, for up to
-#'   36 items: pick the rows of others.
+#'   the `correlation`. `plot()` draws each option's share by the rest, for up
+#'   to 36 items: pick the rows of others.
 #' @examples
 #' set.seed(1)
 #' right <- simulate_responses(500, 12) == 1
@@ -41,7 +41,8 @@ option_table <- function(x) {
     return(x$options)
   }
   responses <- if (inherits(x, "irt_fit")) whole_fit(x)$responses else x
-  if (!inherits(responses, "irt_data") || length(option_items(responses)) == 0L) {
+  known <- if (inherits(responses, "irt_data")) option_items(responses)
+  if (length(known) == 0L) {
     abort_irt(c(
       "{.arg x} holds no chosen options.",
       i = "Read them with their key, as in {.code irt_data(data, key = )}."
@@ -63,7 +64,7 @@ options_result <- function(responses) {
   new_result(
     each(option_rows), "irtcheck_options",
     curves = each(option_curves),
-    miskeyed = lapply(find_miskeyed(responses), `[`, c("given", "key", "both"))
+    miskeyed = find_miskeyed(responses)
   )
 }
 
@@ -83,7 +84,7 @@ rest_scores <- function(scores) {
 item_options <- function(responses, item) {
   scores <- responses$scores[, item]
   chosen <- replace(responses$chosen[[item]], is.na(scores), NA)
-  right <- levels(chosen)[tabulate(chosen[scores %in% 1L], nlevels(chosen)) > 0L]
+  right <- levels(droplevels(chosen[scores %in% 1L]))
   if (length(right) == 0L) right <- value_text(responses$key[[item]])
   options <- union(levels(chosen), right)
   options <- options[item_order(options, NULL)]
@@ -136,8 +137,9 @@ option_curves <- function(item, options, rest) {
 # The share of `alpha` that this test may use.
 miskey_share <- 0.5
 
-# A second right option's choosers lie at least this far from those of the wrong
-# ones towards the key's. Those of a half-right option lie about midway.
+# Those who choose a second right option lie at least this far from those of the
+# wrong ones towards those of the first, or else not clearly lower. Those of a
+# half-right option lie about midway.
 as_able <- 0.75
 
 # By item: the `key` that it should have, the one that was `given`, whether
@@ -162,8 +164,8 @@ find_miskeyed <- function(responses, alpha = flag_level) {
   found
 }
 
-# For the likeliest rival of one item's key, or NULL if there is none. `z` is the
-# evidence that it is right, or that the key is wrong.
+# For the likeliest rival of one item's key, or NULL if there is none. `z` is
+# the evidence that it is right, or that the key is wrong.
 doubt_key <- function(options, rest) {
   groups <- rest_by_option(options$chosen, rest)
   keyed <- options$keyed
@@ -185,14 +187,17 @@ doubt_key <- function(options, rest) {
   key <- pooled(keyed)
   rival <- pooled(best)
   wrong <- pooled(!keyed & !best)
-  lead <- function(own) own$mean - wrong$mean
-  if (isTRUE(lead(key) > 0 && lead(rival) < as_able * lead(key))) {
+  lags <- function(own, other) {
+    gap <- other$mean - own$mean
+    isTRUE(
+      gap > (1 - as_able) * (other$mean - wrong$mean) &&
+        gap > 2 * groups$sd * sqrt(1 / own$n + 1 / other$n)
+    )
+  }
+  if (lags(rival, key)) {
     return(NULL)
   }
-  both <- isTRUE(
-    lead(key) > as_able * lead(rival) &&
-      lead(key) > 2 * groups$sd * sqrt(1 / key$n + 1 / wrong$n)
-  ) && z_of(key) > 0
+  both <- z_of(key) > stats::qnorm(0.95) && !lags(key, rival)
   labels <- levels(options$chosen)
   list(
     given = labels[keyed], key = labels[best | (both & keyed)], both = both,
@@ -200,5 +205,12 @@ doubt_key <- function(options, rest) {
     correlation = max(z) / sqrt(sum(groups$n)),
     key_correlation = z_of(key) / sqrt(sum(groups$n)),
     share = rival$n / sum(groups$n)
+  )
+}
+
+describe_rival <- function(doubt) {
+  sprintf(
+    "option %s behaves as right, %s its key %s", doubt$rival,
+    if (doubt$both) "like" else "and not", in_words(doubt$given)
   )
 }

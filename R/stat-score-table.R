@@ -31,7 +31,8 @@
 #'   rows in `coef(fit)`.
 #' @param mean,sd Numbers: what the trait's mean and SD in the fit's population
 #'   become in `scaled`. The defaults give T-scores. A fit with `anchors` keeps
-#'   the scaling of those, and a table of anchors has a mean of 0 and an SD of 1.
+#'   the scaling of those, and a table of anchors has a mean of 0 and an SD of
+#'   1.
 #' @param method String: `"EAP"` or `"WL"`.
 #' @return A tibble of class `irtcheck_score_table`, with a row for each total:
 #'   * `group`: `NA` if one table serves all.
@@ -64,17 +65,21 @@ score_table <- function(fit, items = NULL, mean = 50, sd = 10,
   fit <- if (is_foreign_fit(fit)) as_irt_fit(fit) else check_own_fit(fit)
   model <- as_model_with_terms(scoring_model(fit))
   items <- form_items(items, model)
+  warn_if_no_scale(fit)
+  warn_if_opposed(model, items)
   forms <- total_distributions(model, items)
-  table <- do.call(rbind, lapply(forms, total_scores, method))
+  tables <- lapply(forms, total_scores, method)
+  table <- do.call(rbind, tables)
   norm <- model_norm(model)
   coding <- model$coding
   new_result(
     c(table[c("group", "score", "theta", "se")], list(
       scaled = scaling$mean + scaling$sd * (table$theta - norm$mean) / norm$sd,
-      percentile = percentile_ranks(table$theta, table$share)
+      percentile = percentile_ranks(table$theta, tables)
     )), "irtcheck_score_table",
     method = method, model = fit_title(fit), items = items, norm = norm,
-    scaling = scaling, anchored = any(model$terms$anchored),
+    by = forms[[1L]]$by, scaling = scaling,
+    anchored = any(model$terms$anchored),
     reversed = intersect(names(coding$reversed), items),
     keys = coding$key[intersect(names(coding[["former_key"]]), items)],
     joined = intersect(names(c(coding$merged, coding$counted_as)), items),
@@ -106,16 +111,32 @@ form_items <- function(items, model) {
   unique(found)
 }
 
-# For each group that needs a table of its own for these `items`: its `group`,
-# each `score` with `responses` that have it, the `model`, and at that one's
-# nodes the group's part of the `prior` and, by total, the `log_lik`.
+warn_if_opposed <- function(model, items) {
+  opposed <- intersect(
+    items, model_columns(model, FALSE)[model$items$slopes < 0]
+  )
+  if (length(opposed) > 0L) {
+    warn_irt(c(
+      "High answers to {.val {some_of(opposed)}} go with a low trait, so a total
+       that adds them as they stand says less, and may mislead.",
+      i = "Reverse them with {.code irt_data(reverse = )}, or take the table of
+           {.fn repair_model}."
+    ))
+  }
+}
+
+# For each group that needs a table of its own for these `items`: its `group`
+# and what that is `by`, each `score` with `responses` that have it, the
+# `model`, and at that one's nodes the group's part of the `prior` and, by
+# total, the `log_lik`.
 total_distributions <- function(model, items) {
   labels <- item_labels(model$items)
   chosen <- model_columns(model, FALSE) %in% items
   when <- lapply(model$coding$splits[labels], `[[`, "when")
   with_dif <- colSums(!is.na(model$terms$dif[chosen, , drop = FALSE])) > 0L
   shown <- union(
-    model$terms$contrasts$covariate[with_dif], names(unlist(unname(when[chosen])))
+    model$terms$contrasts$covariate[with_dif],
+    names(unlist(unname(when[chosen])))
   )
   strata <- model_strata(model, shown)
   members <- strata_responses(model, strata)
@@ -132,7 +153,7 @@ total_distributions <- function(model, items) {
     }, NA)
     responses <- each_total(member, model$items, given)
     list(
-      group = name, responses = responses, model = model,
+      group = name, by = shown, responses = responses, model = model,
       score = as.integer(rowSums(responses$scores, na.rm = TRUE)) +
         sum(given) * model$coding$shifted,
       prior = c(priors[, persons$stratum[own] + 1L, drop = FALSE] %*%
@@ -148,7 +169,10 @@ name_strata <- function(values) {
     return(rep(NA_character_, nrow(values)))
   }
   labels <- Map(function(value, name) {
-    if (is.numeric(value)) paste(name, trimws(format(value, digits = 3L))) else value
+    if (!is.numeric(value)) {
+      return(value)
+    }
+    paste(name, trimws(format(value, digits = 3L)))
   }, values, names(values))
   do.call(paste, c(unname(labels), sep = ", "))
 }
@@ -202,18 +226,16 @@ weighted_totals <- function(model, responses) {
   )
 }
 
-percentile_ranks <- function(theta, share) {
-  rank <- match(round(theta, 8L), sort(unique(round(theta, 8L))))
-  tied <- sum_by(share, rank, max(rank))
-  100 * (cumsum(tied) - tied / 2)[rank] / sum(share)
-}
-
-# The chance that two parallel tests put a person on the same side of a `cut` on
-# the total.
-decision_consistency <- function(fit, cut) {
-  model <- as_model_with_terms(scoring_model(fit))
-  sum(vapply(total_distributions(model, model_columns(model)), function(form) {
-    passes <- c(exp(form$log_lik) %*% (form$score > cut - 0.5))
-    sum(form$prior * (passes^2 + (1 - passes)^2))
-  }, 1))
+# Each group's ranks run evenly from one of its totals to the next, or else a
+# hair's breadth would put one group's floor above all of another's.
+percentile_ranks <- function(theta, tables) {
+  below <- lapply(tables, function(table) {
+    steps <- sort(unique(table$theta))
+    tied <- sum_by(table$share, match(table$theta, steps), length(steps))
+    ranks <- cumsum(tied) - tied / 2
+    stats::approx(
+      c(steps, max(steps) + 1), c(ranks, max(ranks)), theta, rule = 2L
+    )$y
+  })
+  100 * Reduce(`+`, below)
 }

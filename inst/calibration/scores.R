@@ -17,7 +17,10 @@ draw_scores <- function(logits, steps = 0, graded = FALSE) {
     above[, -1L, drop = FALSE] / above[, 1L]
   }
   scores <- rowSums(runif(length(logits)) < reached)
-  matrix(scores, nrow(logits), dimnames = list(NULL, paste0("q", seq_len(ncol(logits)))))
+  matrix(
+    scores, nrow(logits),
+    dimnames = list(NULL, paste0("q", seq_len(ncol(logits))))
+  )
 }
 
 skewed <- function(n) {
@@ -147,13 +150,12 @@ judge_waves <- function(by, n_waves, habit, dif = 0, model = "rasch",
     fit <- fit_irt(irt_data(table, time_var = "wave"), model)
     test <- dif_test(fit, by = by, iterations = 199)
     scores <- predict(fit, method = "WL")
-    change <- theta[cbind(scores$person, scores$time)] - theta[scores$person, 1L]
+    change <- (theta - theta[, 1L])[cbind(scores$person, scores$time)]
+    z <- (scores$change - change) / scores$se_change
     c(
       innocent = any(test$flagged[seq_len(n_items) > (dif != 0)]),
       power = if (dif != 0) test$flagged[1L],
-      covered = if (habit == 0) {
-        mean(abs(scores$change - change) < 1.96 * scores$se_change, na.rm = TRUE)
-      }
+      covered = if (habit == 0) mean(abs(z) < 1.96, na.rm = TRUE)
     )
   }
 }
@@ -208,7 +210,8 @@ cuts <- list(
 
 arguments <- commandArgs(trailingOnly = TRUE)
 rows <- get(match.arg(arguments[1L], c("keys", "drift", "waves", "cuts")))
-seeds <- as.integer(c(arguments[-(1:2)], 0L)[1L]) + seq_len(as.integer(arguments[2L]))
+numbers <- as.integer(c(arguments[-1L], 0L))
+seeds <- numbers[2L] + seq_len(numbers[1L])
 for (name in names(rows)) {
   figures <- parallel::mclapply(seeds, function(seed) {
     set.seed(seed + 10000L * match(name, names(rows)))

@@ -52,8 +52,20 @@ test_that("a group's prior decides on nobody", {
   )
   scores[, 1L][1:200] <- NA
   scores[seq(2, 200, 2), ] <- scores[seq(1, 200, 2), ]
-  repair <- silently(repair_model(scores, by = group, iterations = 200, seed = 1))
+  repair <- silently(
+    repair_model(scores, by = group, iterations = 200, seed = 1)
+  )
   expect_true("dif" %in% repair$causes$kind)
   repaired <- result_info(repair$impact)$everyone$repaired
   expect_equal(repaired[seq(2, 200, 2)], repaired[seq(1, 200, 2)])
+})
+
+test_that("a pass that rests on filled-in answers is pointed out", {
+  clean <- terms_data(400, 10)
+  clean[1L, ] <- c(rep(NA, 7L), 1L, 1L, 1L)
+  expect_message(
+    decisions <- classify_persons(clean, 5, iterations = 200, seed = 1),
+    "lifts 1 person"
+  )
+  expect_identical(decisions$answered[1:2], c(3L, 10L))
 })

@@ -28,7 +28,9 @@ test_that("new answers are scored by the mended key, however they come", {
   expect_equal(predict(check$repair, right), expected)
   expect_message(again <- predict(check$repair, exam), "key of the repaired")
   expect_equal(again, expected)
-  expect_message(marked <- predict(check$repair, right$scores), "wrong and right")
+  expect_message(
+    marked <- predict(check$repair, right$scores), "wrong and right"
+  )
   expect_equal(marked, expected)
   expect_equal(predict(check$repair, irt_data(right$scores)), expected)
 })
@@ -51,4 +53,18 @@ test_that("an item of two options gets the other as its key", {
   repair <- silently(repair_model(keyed_exam(two, q4 = "B"), iterations = 200))
   expect_identical(repair$causes$kind, "miskeyed")
   expect_identical(repair$responses$key$q4, "A")
+})
+
+test_that("a row of 1s is refused where 1 is an option too", {
+  numbered <- as.data.frame(lapply(answers, match, c("B", "A", "C", "D")))
+  numbered[5L, 2L] <- 9L
+  key <- replace(rep(2, 12L), 3L, 3)
+  exam <- read_quietly(numbered, key = key, missing_codes = 9)
+  fit <- fit_irt(revise_scale(exam, cause_row("miskeyed", "q3"))$scales$main)
+  expected <- predict(fit)
+  expect_equal(predict(fit, numbered), expected)
+  expect_equal(silently(predict(fit, exam)), expected)
+  perfect <- right$scores[1L, , drop = FALSE] * 0L + 1L
+  expect_refused(predict(fit, perfect), "options chosen")
+  expect_equal(predict(fit, irt_data(perfect))$theta, max(expected$theta))
 })

@@ -11,7 +11,7 @@ fits <- silently(list(
 ))
 
 longest <- function(x) {
-  parts <- c(if (is.list(x)) unclass(x), attributes(x)[names(attributes(x)) != "names"])
+  parts <- c(if (is.list(x)) unclass(x), result_info(x))
   max(NROW(x), vapply(parts, longest, 1))
 }
 
@@ -37,7 +37,9 @@ test_that("it does all that a calibration is for, after being saved", {
       function(x) coef(fit_irt(new, anchors = x))
     )
     for (use in uses) expect_equal(silently(use(bare)), silently(use(fit)))
-    expect_match(printed(bare), "1,048 persons (responses not kept)", fixed = TRUE)
+    expect_match(
+      printed(bare), "1,048 persons (responses not kept)", fixed = TRUE
+    )
     expect_s3_class(plot(bare), "ggplot")
   }
 })

@@ -48,7 +48,16 @@ test_that("person fit takes a short form of a fit or a table, by name", {
   blanked <- replace(scores, !col(scores) %in% c(6, 2, 3, 5), NA)
   expected <- person_fit(blanked, items = fit)$lzstar
   for (items in list(fit, coef(fit))) {
-    found <- silently(person_fit(scores[, c(6, 2, 3, 5)], "gpcm", items = items))
+    found <- silently(
+      person_fit(scores[, c(6, 2, 3, 5)], "gpcm", items = items)
+    )
     expect_close(found$lzstar[!is.na(expected)], na.omit(expected), 1e-6)
   }
+})
+
+test_that("responses that may count from 1 are pointed out", {
+  fit <- fit_irt(scores, "grm", sets = list(1:3))
+  low <- scores[rowSums(scores == 2L, na.rm = TRUE) == 0L, ]
+  expect_warning(predict(fit, low + 1L), "hold no 0")
+  expect_silent(predict(fit, low[1L, ] + 1L))
 })

@@ -22,11 +22,15 @@ test_that("effects and errors are those of two conditional fits", {
   for (item in c(1L, 3L, 8L)) {
     # Against the other stable items, weighted as they are precise.
     stable <- setdiff(1:10, c(3L, item))
-    contrasts <- diag(10L)[c(item, stable[-1L]), ] - rep(1:10 == stable[1L], each = length(stable))
+    contrasts <- diag(10L)[c(item, stable[-1L]), ] -
+      rep(1:10 == stable[1L], each = length(stable))
     precision <- solve(contrasts %*% covariance %*% t(contrasts))
     effect <- drop(precision[1L, ] %*% contrasts %*% change) / precision[1L, 1L]
     expect_close(drift$effect[item], effect, 0.03)
-    expect_close(drift$se[item] * sqrt(precision[1L, 1L]), 1, 0.03)
+    # Errors also grow with an item's noise, which chance moves by a few per
+    # cent.
+    expect_gt(drift$se[item] * sqrt(precision[1L, 1L]), 0.97)
+    expect_lt(drift$se[item] * sqrt(precision[1L, 1L]), 1.1)
   }
   expect_close(result_info(drift)$shift$mean, 0.5, 0.15)
 })
@@ -64,15 +68,22 @@ test_that("new items are left out, and then put on the old scale", {
   truth <- seq(-1, 1, length.out = 10L) + (1:10 == 3L)
   expect_close(coef(linked)$b[c(3, 9, 10)], truth[c(3, 9, 10)], 0.2)
   expect_identical(coef(linked)$b[1:2], coef(fit)$b[1:2])
-  expect_match(printed(dif_test(new, against = linked)), "took its anchors as exact")
+  expect_match(
+    printed(dif_test(new, against = linked)), "took its anchors as exact"
+  )
   expect_identical(plot(drift)$labels$title, "Drift from the calibration")
 })
 
 test_that("a fit's sets, groups and coding go with it", {
   table <- function(n, seed, ...) {
-    data.frame(cohort(n, seed, sets = list(6:9), steps = 0:1, ...) + 1L, sex = c("f", "m"))
+    data.frame(
+      cohort(n, seed, sets = list(6:9), steps = 0:1, ...) + 1L,
+      sex = c("f", "m")
+    )
   }
-  fit <- silently(fit_irt(table(900, 1), sets = list(6:9), by = "sex", dif = list(sex = "q1")))
+  fit <- silently(
+    fit_irt(table(900, 1), sets = list(6:9), by = "sex", dif = list(sex = "q1"))
+  )
   women <- table(1400, 2, drift = 0.7)[c(TRUE, FALSE), ]
   drift <- dif_test(women, against = fit)
   expect_identical(drift$item[drift$flagged], "q3")
@@ -98,5 +109,19 @@ test_that("a rare category that the calibration lacked counts as the nearest", {
   new[which(new[, 10L] == 1L)[1:3], 10L] <- 2L
   expect_message(drift <- dif_test(new, against = fit), "q10.*nearest")
   expect_identical(drift$p, dif_test(joined, against = fit)$p)
-  expect_identical(silently(fit_irt(new, anchors = drift))$responses$scores, joined)
+  expect_identical(
+    silently(fit_irt(new, anchors = drift))$responses$scores, joined
+  )
+})
+
+test_that("an item that is noisier than its model gets an error that holds", {
+  slopes <- replace(rep(2, 10), 5L, 0.2)
+  found <- vapply(1:80, function(seed) {
+    both <- lapply(
+      seed + c(0L, 200L), cohort, n = 400, mean = 0, slopes = slopes
+    )
+    drift <- dif_test(both[[1L]], against = fit_irt(both[[2L]]))
+    c(drift$effect[5L], drift$se[5L])
+  }, numeric(2L))
+  expect_close(sd(found[1L, ]) / mean(found[2L, ]), 1, 0.17)
 })

@@ -22,7 +22,7 @@ test_that("a booklet of easy items does not make its persons able", {
   expect_close(mean(rests[1:300]), mean(rests[301:600]), 0.05)
 })
 
-test_that("a wrong key is named with the right option, and a second with both", {
+test_that("a wrong key gets the right option, and a double one both", {
   answers$q7[answers$q7 == "A" & 1:2 == 1L] <- "E"
   exam <- suppressWarnings(keyed_exam(answers, q3 = "C", q10 = "never"))
   found <- find_miskeyed(exam)
@@ -31,8 +31,12 @@ test_that("a wrong key is named with the right option, and a second with both", 
   )
   table <- option_table(exam)
   expect_identical(table$n[table$option == "never"], 0L)
-  expect_match(printed(table), "In q3, option A behaves as right, and not its key C")
-  expect_match(printed(table), "In q7, option E behaves as right, like its key A")
+  expect_match(
+    printed(table), "In q3, option A behaves as right, and not its key C"
+  )
+  expect_match(
+    printed(table), "In q7, option E behaves as right, like its key A"
+  )
   expect_setequal(plot(table)$data$role, c("Key", "Behaves as right", "Other"))
 })
 

@@ -3,20 +3,28 @@ group <- rep(c("a", "b"), c(400, 200))
 
 # Over all patterns of these items: by total, its `share`, `theta` and `se`.
 enumerate_totals <- function(grid, items = seq_along(grid$p)) {
-  patterns <- expand.grid(lapply(grid$p[items], function(p) seq_len(ncol(p)) - 1L))
+  patterns <- expand.grid(
+    lapply(grid$p[items], function(p) seq_len(ncol(p)) - 1L)
+  )
   sums <- t(apply(patterns, 1L, function(pattern) {
-    joint <- oracle_joint(grid, replace(rep(NA, length(grid$p)), items, pattern))
+    joint <- oracle_joint(
+      grid, replace(rep(NA, length(grid$p)), items, pattern)
+    )
     c(sum(joint), sum(joint * grid$theta), sum(joint * grid$theta^2))
   }))
   sums <- unname(rowsum(sums, rowSums(patterns)))
   theta <- sums[, 2L] / sums[, 1L]
-  list(share = sums[, 1L], theta = theta, se = sqrt(sums[, 3L] / sums[, 1L] - theta^2))
+  list(
+    share = sums[, 1L], theta = theta,
+    se = sqrt(sums[, 3L] / sums[, 1L] - theta^2)
+  )
 }
 
 test_that("each total's score is that of enumeration, in every model", {
   binary <- terms_data(800, 6, slopes = 1.5)
   fits <- silently(list(
-    fit_irt(scores, estimator = "MML"), fit_irt(scores, "rsm", estimator = "MML"),
+    fit_irt(scores, estimator = "MML"),
+    fit_irt(scores, "rsm", estimator = "MML"),
     fit_irt(scores, "gpcm"), fit_irt(scores, "grm", sets = list(1:3)),
     fit_irt(scores, sets = list(1:3)), fit_irt(binary, "3pl"),
     fit_irt(binary, "2pl", sets = list(1:2))
@@ -64,7 +72,9 @@ test_that("a number with DIF gets three tables, and a split item one a group", {
   fit <- fit_irt(revised$scales$main)
   table <- score_table(fit, method = "WL")
   columns <- c("group", "score", "theta", "se")
-  expect_equal(as.list(table)[columns], as.list(describe_scale(fit)$scores)[columns])
+  expect_equal(
+    as.list(table)[columns], as.list(describe_scale(fit)$scores)[columns]
+  )
 })
 
 test_that("where the total tells all, the table has each person's score", {
@@ -90,7 +100,11 @@ test_that("WL maximises the total's likelihood times its root information", {
     c(rowsum(Reduce(`*`, expand.grid(each)), totals))
   }
   information <- function(theta) {
-    sum(((chances(theta + 1e-4) - chances(theta - 1e-4)) / 2e-4)^2 / chances(theta))
+    sum(
+      (
+        (chances(theta + 1e-4) - chances(theta - 1e-4)) / 2e-4
+      )^2 / chances(theta)
+    )
   }
   table <- score_table(fit, method = "WL")
   for (row in c(1L, 4L, 9L, 13L)) {
@@ -119,7 +133,9 @@ test_that("scaled scores keep the anchors' population", {
 
 test_that("a check's table is its repair's, and is in its report", {
   reversed <- replace(scores, col(scores) == 5L, 2L - scores[, 5L])
-  check <- silently(check_irt(reversed, iterations = 200, seed = 1, trait = "Zest"))
+  check <- silently(
+    check_irt(reversed, iterations = 200, seed = 1, trait = "Zest")
+  )
   table <- score_table(check)
   expect_identical(table, score_table(check$repair))
   expect_match(printed(table), "after reversing q5")
@@ -135,4 +151,25 @@ test_that("what is no fit, or no item, is named", {
   expect_refused(score_table(fit, 7), "no item \"7\"")
   expect_refused(score_table(scores), "fit_irt")
   expect_refused(score_table(fit, sd = 0), "positive")
+})
+
+test_that("a total that would mislead gets a warning", {
+  scores[, 5L] <- 2L - scores[, 5L]
+  fit <- fit_irt(scores, "grm")
+  expect_warning(score_table(fit), "\"q5\" go with a low trait")
+  expect_silent(score_table(fit, 1:4))
+  halves <- list(1:5, 6:10)
+  apart <- terms_data(600, 10, -1:1, halves, sd = 1.5, slopes = 0.7)
+  check <- silently(check_irt(apart, iterations = 200, cut = 15))
+  expect_null(check[["decisions"]])
+  for (use in list(score_table, predict, classify_persons)) {
+    expect_warning(use(check), "measure different things")
+  }
+})
+
+test_that("groups with the same score have the same percentile", {
+  fit <- fit_irt(scores, by = group, dif = list(group = "q4"))
+  fit$irt_model$terms$dif[4L, 1L] <- 1e-3
+  table <- score_table(fit, 3:4, method = "WL")
+  expect_close(table$percentile[1:5], table$percentile[6:10], 0.05)
 })
