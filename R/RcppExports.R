@@ -149,6 +149,14 @@ cpp_sum_picked <- function(table, scores) {
     .Call(`_irtcheck_cpp_sum_picked`, table, scores)
 }
 
+cpp_mixing_weights <- function(likelihood, weights, most_steps, enough) {
+    .Call(`_irtcheck_cpp_mixing_weights`, likelihood, weights, most_steps, enough)
+}
+
+cpp_scaled_likelihoods <- function(log_lik, scale) {
+    .Call(`_irtcheck_cpp_scaled_likelihoods`, log_lik, scale)
+}
+
 cpp_fit_terms <- function(core, scores, options) {
     .Call(`_irtcheck_cpp_fit_terms`, core, scores, options)
 }

@@ -60,7 +60,7 @@
 #' * Where all items run one way, the lowest or highest answer throughout is
 #'   just a floor or a ceiling, so `straight` counts only the other answers.
 #' * `speeded` takes the columns to be in the order given, and needs eight
-#'   items.
+#'   items. Beyond two categories, guessing counts only over five or more.
 #' * Agreement shows only if two or more items run each way. So pass them as
 #'   they were answered, or reverse them with [irt_data()], which keeps the
 #'   direction.

@@ -20,6 +20,7 @@
 #' unless reversed items show that they gave one answer throughout.
 #'
 #' Given responses, that model is sought on up to 2,000 evenly spread persons.
+#' That takes seconds for one scale, but can take minutes for a mix of several.
 #' Give a result of [check_irt()] for the very probabilities behind its verdict.
 #'
 #' `longstring`, `last_reached` and running out of time take the columns to be
@@ -42,8 +43,7 @@
 #'     with the easier one failed and the harder one passed.
 #'   * `ht`: Sijtsma's scalability of the person, up to 1. Low values are odd.
 #'   * `u3`: van der Flier's index, from 0 to 1. High values are odd. It and
-#'  `ht`
-#'     are `NA` where the pattern leaves them undefined.
+#'     `ht` are `NA` where the pattern leaves them undefined.
 #'   * `last_reached`: the position of the last item that is not missing.
 #'   * `duplicate_of`: an earlier person with the very same responses, or `NA`.
 #'     In a short test that is mostly chance.

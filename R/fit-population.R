@@ -134,13 +134,7 @@ regress_abilities <- function(population, likelihood, n, group, design) {
 # The weights of the classes that are the rows of `likelihood`. The steps end
 # early once no weight grows by more than the factor `enough`.
 mixing_weights <- function(likelihood, weights, most_steps = 60L, enough = 0) {
-  for (step in seq_len(most_steps)) {
-    inverse <- 1 / crossprod(likelihood, weights)
-    growth <- c(likelihood %*% inverse) / length(inverse)
-    weights <- weights * growth
-    if (max(growth) < enough) break
-  }
-  weights
+  cpp_mixing_weights(likelihood, weights, most_steps, enough)
 }
 
 # From the persons' `log_lik` at the `nodes`, which is nodes by persons: their

@@ -278,10 +278,11 @@ likelihood_scale <- function(setting) {
 }
 
 at_nodes <- function(log_lik, scale, n_nodes) {
-  if (!is.matrix(log_lik)) {
-    log_lik <- matrix(log_lik, n_nodes, length(log_lik), byrow = TRUE)
+  if (is.matrix(log_lik)) {
+    return(cpp_scaled_likelihoods(log_lik, scale))
   }
-  exp(pmin(pmax(log_lik - rep(scale, each = n_nodes), -60), 600))
+  flat <- cpp_scaled_likelihoods(t(log_lik), scale)
+  matrix(flat, n_nodes, length(flat), byrow = TRUE)
 }
 
 # For each person: `theta` and `se`, the `log_lik`, and as persons x classes the

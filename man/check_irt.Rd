@@ -148,7 +148,8 @@ A list of class \code{irtcheck_check}:
 \item \code{repair}: as from \code{\link[=repair_model]{repair_model()}}, within the family if you name
 \code{model}. Ratings have none.
 \item \code{impact}: as from \code{\link[=score_impact]{score_impact()}}.
-\item \code{decisions}: only with a \code{cut}, as from \code{\link[=classify_persons]{classify_persons()}}.
+\item \code{decisions}: only with a \code{cut} and one score to use, as from
+\code{\link[=classify_persons]{classify_persons()}}.
 \item \code{causes}: as from \code{\link[=find_causes]{find_causes()}}.
 \item \code{q3}, \code{items}, \code{persons}, \code{pca}: the results of the functions above.
 With a cause about persons, \code{persons} gains each one's likeliest

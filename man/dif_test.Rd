@@ -141,10 +141,10 @@ goes with it. Persons with a missing value are left out of that covariate's
 test alone, as are groups of fewer than ten, with a message.
 
 Where persons were measured several times (see \code{\link[=irt_data]{irt_data()}}), the time is a
-covariate like any other. People tend to repeat their own answers, which makes
-a comparison of times surer than one of separate samples, and one of groups
-less sure. The tests and standard errors allow for both, by summing each
-person's residuals over their times.
+covariate like any other. People tend to repeat their own answers, which
+makes a comparison of times surer than one of separate samples, and one of
+groups less sure. The tests and standard errors allow for both, by summing
+each person's residuals over their times.
 }
 \section{Drift from a calibration}{
 
@@ -157,14 +157,14 @@ counts as the nearest, with a message.
 The new persons get their own mean and SD of ability, and their own shape of
 distribution if it does not look normal. Each item then has a score test of a
 shift in its logits, whose variance includes the calibration's own error. The
-worst item is flagged and set free, and the rest are tested anew; likewise for
-a change of slope. Nothing is simulated.
-\code{covariate} is \code{"sample"}, \code{harder_for} is \code{"new"} or
-\code{"calibration"}, and \code{effect} is in the model's own logits, which for a graded
-model are cumulative. \code{p_slope} is \code{NA} unless the model has slopes.
+worst item is flagged and set free, and the rest are tested anew; likewise
+for a change of slope. Nothing is simulated. \code{covariate} is \code{"sample"},
+\code{harder_for} is \code{"new"} or \code{"calibration"}, and \code{effect} is in the model's
+own logits, which for a graded model are cumulative. \code{p_slope} is \code{NA} unless
+the model has slopes.
 
-If all items drifted alike, that cannot be told from a change in ability. Give
-the result to \code{fit_irt(anchors = )} to put new items on the old scale.
+If all items drifted alike, that cannot be told from a change in ability.
+Give the result to \code{fit_irt(anchors = )} to put new items on the old scale.
 }
 
 \examples{

@@ -115,7 +115,7 @@ scores, and gives the least that it calls for.
 \section{Kinds}{
 \tabular{lll}{
    \code{kind} \tab means \tab \code{size} \cr
-   \code{miskeyed} \tab another option behaves as right \tab its correlation with the rest \cr
+   \code{miskeyed} \tab another option behaves as right \tab its item-rest correlation \cr
    \code{reversed} \tab scored the wrong way round \tab slope against the usual one \cr
    \code{weak}, \code{steep} \tab discriminates less, or more \tab the same \cr
    \code{slopes} \tab most discriminations differ \tab SD of log slopes \cr
@@ -140,9 +140,9 @@ dimension is free of unreliability, and \code{NA} for a routed design.
 
 With many persons everything is significant, so read the \code{severity}. A cause
 is major if the total cannot be used and it alone would bring that about (see
-\code{\link[=check_irt]{check_irt()}}), or if its item is broken: miskeyed, reversed, or with under 0.15
-of the usual slope. Keys are judged as in \code{\link[=option_table]{option_table()}}, unless the design
-is routed, and an item with a key is never mirrored.
+\code{\link[=check_irt]{check_irt()}}), or if its item is broken: miskeyed, reversed, or with under
+0.15 of the usual slope. Keys are judged as in \code{\link[=option_table]{option_table()}}, unless the
+design is routed, and an item with a key is never mirrored.
 }
 
 \section{Method}{
@@ -174,7 +174,7 @@ consistency.
 \item Where all items run one way, the lowest or highest answer throughout is
 just a floor or a ceiling, so \code{straight} counts only the other answers.
 \item \code{speeded} takes the columns to be in the order given, and needs eight
-items.
+items. Beyond two categories, guessing counts only over five or more.
 \item Agreement shows only if two or more items run each way. So pass them as
 they were answered, or reverse them with \code{\link[=irt_data]{irt_data()}}, which keeps the
 direction.

@@ -177,11 +177,13 @@ The items of \code{anchors} that the data have, by name, keep their parameters.
 The mean and SD of ability are then estimated, so new items and persons come
 out on the anchors' scale. Standard errors take the anchors as exact. Test
 them first, by \code{dif_test(data, against = fit)}, and give that result as
-\code{anchors}: items that have drifted are then estimated anew. Without a \code{model},
-it is that of the anchoring fit.
+\code{anchors}: items that have drifted are then estimated anew. Without a
+\code{model}, it is that of the anchoring fit.
 
 The responses are read as those of an anchoring fit were, with its lowest
-score and its reversals. Beside a table they count from 0, unless only
+score and its reversals; chosen options must come with their key, by
+\code{\link[=irt_data]{irt_data()}}.
+Beside a table they count from 0, unless only
 counting from 1 suits it. The anchors keep their sets, except where \code{sets}
 overlaps those. An item that had DIF in the anchoring fit, or whose set is
 lost or shrinks to a pair, is estimated anew, with a message. If \code{dif} names

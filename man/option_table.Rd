@@ -15,8 +15,8 @@ key.}
 A tibble of class \code{irtcheck_options}, with a row for each option of
 each item: \code{item}, \code{option}, whether it is \code{keyed} as right, the \code{n} who
 chose it and their \code{share} of those who answered, their \code{mean_rest}, and
-the \code{correlation}. \code{plot()} draws each option's share by the rest, for up to
-36 items: pick the rows of others.
+the \code{correlation}. \code{plot()} draws each option's share by the rest, for up
+to 36 items: pick the rows of others.
 }
 \description{
 In a sound item, those who choose the key do better on the rest of the test
@@ -31,9 +31,9 @@ the rest, among those who answered the item.
 
 An option that is not the key \emph{behaves as right} if its correlation is
 clearly positive, allowing for the number of options in the test, and those
-who choose it are about as able as those who choose the key, or abler. If the
-key's own choosers are then nearer to them than to those of the wrong
-options, both are named. \code{\link[=check_irt]{check_irt()}} reports such an item as \code{miskeyed}.
+who choose it are not clearly less able than those who choose the key. If the
+same holds of the key, both are named.
+\code{\link[=check_irt]{check_irt()}} reports such an item as \code{miskeyed}.
 
 The responses cannot show which answer is true. A trap that catches able
 persons looks just like a wrong key, so read the item before you change it.

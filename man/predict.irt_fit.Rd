@@ -2,12 +2,16 @@
 % Please edit documentation in R/fit-scores.R
 \name{predict.irt_fit}
 \alias{predict.irt_fit}
+\alias{predict.irtcheck_check}
 \title{Score persons}
 \usage{
 \method{predict}{irt_fit}(object, newdata = NULL, method = c("EAP", "WL"), id = NULL, ...)
+
+\method{predict}{irtcheck_check}(object, ...)
 }
 \arguments{
-\item{object}{A \code{\link[=fit_irt]{fit_irt()}} or a \code{\link[=repair_model]{repair_model()}}.}
+\item{object}{A \code{\link[=fit_irt]{fit_irt()}}, a \code{\link[=repair_model]{repair_model()}}, or a \code{\link[=check_irt]{check_irt()}}, whose
+repair is taken.}
 
 \item{newdata}{\code{NULL}, or a table or \code{\link[=irt_data]{irt_data()}} of other persons. Items are
 matched by name, any of them will do, and the fit's own coding, key and
@@ -18,7 +22,7 @@ reversals are applied. It needs the covariates of the fit's \code{by}.}
 \item{id}{\code{NULL}, or the name of the column of \code{newdata} that labels the
 persons.}
 
-\item{...}{Must be empty.}
+\item{...}{Must be empty, but a check passes on the arguments above.}
 }
 \value{
 A tibble with a row for each person: \code{person}, \code{theta} and \code{se},

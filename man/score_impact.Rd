@@ -32,9 +32,9 @@ of the repaired one, for the general trait.
 the repaired scores, in SDs, at most. Both are taken with one prior for
 all groups. For a number it is the change for each of its SDs. \code{NA}
 without covariates.
-\item \code{reclassified}, \code{accuracy}, \code{consistency}: the share of persons who change
-sides of \code{cut} under the repair, and the two figures above. \code{NA} without
-\code{cut}, and \code{consistency} beyond the first row.
+\item \code{reclassified}, \code{accuracy}, \code{consistency}: the share of persons who
+change sides of \code{cut} under the repair, and the two figures above. \code{NA}
+without \code{cut}, and \code{consistency} beyond the first row.
 }
 }
 \description{

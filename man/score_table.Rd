@@ -26,7 +26,8 @@ rows in \code{coef(fit)}.}
 
 \item{mean, sd}{Numbers: what the trait's mean and SD in the fit's population
 become in \code{scaled}. The defaults give T-scores. A fit with \code{anchors} keeps
-the scaling of those, and a table of anchors has a mean of 0 and an SD of 1.}
+the scaling of those, and a table of anchors has a mean of 0 and an SD of
+1.}
 
 \item{method}{String: \code{"EAP"} or \code{"WL"}.}
 }

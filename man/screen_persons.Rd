@@ -31,8 +31,7 @@ binary items.
 with the easier one failed and the harder one passed.
 \item \code{ht}: Sijtsma's scalability of the person, up to 1. Low values are odd.
 \item \code{u3}: van der Flier's index, from 0 to 1. High values are odd. It and
-\code{ht}
-are \code{NA} where the pattern leaves them undefined.
+\code{ht} are \code{NA} where the pattern leaves them undefined.
 \item \code{last_reached}: the position of the last item that is not missing.
 \item \code{duplicate_of}: an earlier person with the very same responses, or \code{NA}.
 In a short test that is mostly chance.
@@ -66,6 +65,7 @@ clear pattern gets it. Someone with the lowest score on all items is regular,
 unless reversed items show that they gave one answer throughout.
 
 Given responses, that model is sought on up to 2,000 evenly spread persons.
+That takes seconds for one scale, but can take minutes for a mix of several.
 Give a result of \code{\link[=check_irt]{check_irt()}} for the very probabilities behind its verdict.
 
 \code{longstring}, \code{last_reached} and running out of time take the columns to be

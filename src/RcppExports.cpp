@@ -477,6 +477,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mixing_weights
+Rcpp::NumericVector cpp_mixing_weights(SEXP likelihood, SEXP weights, int most_steps, double enough);
+RcppExport SEXP _irtcheck_cpp_mixing_weights(SEXP likelihoodSEXP, SEXP weightsSEXP, SEXP most_stepsSEXP, SEXP enoughSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type likelihood(likelihoodSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type most_steps(most_stepsSEXP);
+    Rcpp::traits::input_parameter< double >::type enough(enoughSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mixing_weights(likelihood, weights, most_steps, enough));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scaled_likelihoods
+Rcpp::NumericMatrix cpp_scaled_likelihoods(SEXP log_lik, SEXP scale);
+RcppExport SEXP _irtcheck_cpp_scaled_likelihoods(SEXP log_likSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type log_lik(log_likSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scaled_likelihoods(log_lik, scale));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_fit_terms
 Rcpp::List cpp_fit_terms(const Rcpp::List& core, SEXP scores, const Rcpp::List& options);
 RcppExport SEXP _irtcheck_cpp_fit_terms(SEXP coreSEXP, SEXP scoresSEXP, SEXP optionsSEXP) {
@@ -662,6 +686,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_irtcheck_cpp_impute_from_model", (DL_FUNC) &_irtcheck_cpp_impute_from_model, 4},
     {"_irtcheck_cpp_least_weights", (DL_FUNC) &_irtcheck_cpp_least_weights, 2},
     {"_irtcheck_cpp_sum_picked", (DL_FUNC) &_irtcheck_cpp_sum_picked, 2},
+    {"_irtcheck_cpp_mixing_weights", (DL_FUNC) &_irtcheck_cpp_mixing_weights, 4},
+    {"_irtcheck_cpp_scaled_likelihoods", (DL_FUNC) &_irtcheck_cpp_scaled_likelihoods, 2},
     {"_irtcheck_cpp_fit_terms", (DL_FUNC) &_irtcheck_cpp_fit_terms, 3},
     {"_irtcheck_cpp_terms_information", (DL_FUNC) &_irtcheck_cpp_terms_information, 3},
     {"_irtcheck_cpp_terms_log_lik", (DL_FUNC) &_irtcheck_cpp_terms_log_lik, 2},

@@ -4,6 +4,7 @@
 
 #include "core/irt/donors.h"
 #include "core/irt/least_weights.h"
+#include "core/irt/mixture.h"
 #include "core/irt/person_fit.h"
 #include "core/irt/same_total.h"
 #include "item_bindings.h"
@@ -248,6 +249,42 @@ Rcpp::NumericMatrix cpp_sum_picked(SEXP table, SEXP scores) {
         sums.col(person) +=
             columns.col(given(person, item) * given.n_cols + item);
       }
+    }
+  }
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_mixing_weights(SEXP likelihood, SEXP weights,
+                                       int most_steps, double enough) {
+  const arma::mat by_person = irt::double_matrix(likelihood);
+  const arma::vec start = irt::doubles(weights);
+  if (start.n_elem != by_person.n_rows) {
+    throw std::invalid_argument("each class needs a weight");
+  }
+  arma::vec found;
+  irt::run_interruptibly([&](const irt::Cancellation& stop) {
+    found = irt::mixing_weights(by_person, start, most_steps, enough, stop);
+  });
+  return irt::to_r(found);
+}
+
+// exp() of each column less its `scale`, kept within what later sums can bear.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_scaled_likelihoods(SEXP log_lik, SEXP scale) {
+  constexpr double kLeast = -60.0;
+  constexpr double kMost = 600.0;
+  const arma::mat logs = irt::double_matrix(log_lik);
+  const arma::vec by = irt::doubles(scale);
+  if (by.n_elem != logs.n_cols) {
+    throw std::invalid_argument("each column needs a scale");
+  }
+  Rcpp::NumericMatrix result(Rcpp::no_init(logs.n_rows, logs.n_cols));
+  arma::mat out = irt::writable(result);
+  for (arma::uword person = 0; person < logs.n_cols; ++person) {
+    for (arma::uword node = 0; node < logs.n_rows; ++node) {
+      out.at(node, person) = std::exp(
+          std::clamp(logs.at(node, person) - by[person], kLeast, kMost));
     }
   }
   return result;

@@ -7,6 +7,7 @@
 #include "core/irt/item.cpp"
 #include "core/irt/least_weights.cpp"
 #include "core/irt/marginal.cpp"
+#include "core/irt/mixture.cpp"
 #include "core/irt/parameters.cpp"
 #include "core/irt/pattern_tree.cpp"
 #include "core/irt/person_fit.cpp"

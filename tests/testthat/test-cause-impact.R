@@ -14,7 +14,8 @@ impact <- score_impact(repair, cut = 14)
 test_that("there is a row for all causes, and one for each", {
   expect_named(impact, c(
     "cause", "kind", "correlation", "reliability_claimed", "reliability_true",
-    "reliability_repaired", "se_ratio", "gap_shift", "reclassified", "accuracy"
+    "reliability_repaired", "se_ratio", "gap_shift", "reclassified", "accuracy",
+    "consistency"
   ))
   expect_identical(impact$cause, c(NA, repair$causes$cause))
   expect_identical(impact$kind, c(NA, repair$causes$kind))
@@ -68,7 +69,7 @@ test_that("a cut is in the user's coding, and missing responses are filled", {
   }
   expect_equal(accuracy(scores + 1L, 20), accuracy(scores, 12))
   fit <- fit_irt(replace(scores, 1:300, NA), estimator = "MML")
-  filled <- filled_totals(fit, 1:600, predict(fit)$theta)
+  filled <- filled_totals(fit, predict(fit)$theta)
   expect_identical(filled[301:600], rowSums(scores)[301:600])
   expect_close(mean(filled[1:300] - rowSums(scores)[1:300]), 0, 0.15)
 })
