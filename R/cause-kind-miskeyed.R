@@ -52,7 +52,7 @@ miskeyed_words <- function(cause, about) {
         if (doubt$both) "two right answers:" else "the wrong key:",
         describe_rival(doubt)
       ),
-      sprintf("%.0f%% choose it, and that correlates", 100 * doubt$share),
+      sprintf("It is chosen by %.0f%%, and correlates", 100 * doubt$share),
       format_fixed(doubt$correlation, 2L), "with the rest of the test,",
       "against", format_fixed(doubt$key_correlation, 2L), "for the key."
     ),

@@ -30,6 +30,7 @@ responses_under <- function(model, data, id = NULL, drift = FALSE,
 read_known_columns <- function(model, data, id, drift) {
   coding <- model$coding
   table <- as_table(data)
+  check_not_misread(table)
   labels <- model_columns(model)
   given <- colnames(table)
   request <- list(

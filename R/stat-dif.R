@@ -45,7 +45,8 @@
 #' Give the result to `fit_irt(anchors = )` to put new items on the old scale.
 #'
 #' @inheritParams item_fit
-#' @param against `NULL`, or a fit of earlier responses, to test for drift.
+#' @param against `NULL`, or a fit of earlier responses, to test for drift. It
+#'   may be whatever [score_table()] takes.
 #' @param by The covariates: names of columns of the data, or a vector or data
 #'   frame with a value for each person, in their order. `NULL` takes all the
 #'   covariates of an [irt_data()]. A covariate is a factor, text or a number.
@@ -96,8 +97,8 @@ dif_test.default <- function(x, by = NULL, iterations = 1000, model = NULL,
   if (!is.null(against)) {
     if (!is.null(by)) check_no_dots(by = by)
     if (!is.null(max_score)) check_no_dots(max_score = max_score)
-    against <- check_same_model(model, check_own_fit(against), "against")
-    return(test_drift(x, against, id))
+    against <- as_calibration(against, "against")
+    return(test_drift(x, check_same_model(model, against, "against"), id))
   }
   local_seed(seed)
   fit <- fit_with_covariates(x, by, id, max_score, model)

@@ -62,6 +62,10 @@ drift_cautions <- function(fit, calibration, responses) {
       "The calibration took its anchors as exact, so small drifts of those may
        be chance. Test them against the fit that they came from."
     },
+    if (!is.null(repeated_persons(responses))) {
+      "Each person's times count as separate persons here, so small drifts may
+       be chance."
+    },
     if (!is.null(fit[["respondents"]])) {
       "The calibration allowed for persons who answer in another way, and this
        test does not. Such persons can pass for drift."
@@ -197,8 +201,13 @@ shift_tests <- function(sample, model, evidence, items, freed) {
   along <- drift_directions(model)[, items]
   moved <- drop((terms_values(model) - terms_values(unmoved)) %*% along) /
     colSums(along^2)
-  effect <- -(moved + steps["step", ])
-  data.frame(item = items, effect, se = sqrt(steps["new", ] + steps["old", ]))
+  se <- sqrt(steps["new", ] + steps["old", ])
+  # As where all new persons give the lowest answer.
+  boundless <- items %in% freed & !(se < 7) %in% TRUE
+  data.frame(
+    item = items, se = replace(se, boundless, NA),
+    effect = -ifelse(boundless, moved * Inf, moved + steps["step", ])
+  )
 }
 
 # A slope's error grows with it, so that one step from a slope that chance made

@@ -61,8 +61,7 @@ score_table <- function(fit, items = NULL, mean = 50, sd = 10,
                         method = c("EAP", "WL")) {
   scaling <- list(mean = check_number(mean), sd = check_prior_sd(sd))
   method <- check_choice(method, c("EAP", "WL"))
-  if (inherits(fit, "irtcheck_check")) fit <- field_of_check(fit, "repair")
-  fit <- if (is_foreign_fit(fit)) as_irt_fit(fit) else check_own_fit(fit)
+  fit <- as_calibration(fit, "fit")
   model <- as_model_with_terms(scoring_model(fit))
   items <- form_items(items, model)
   warn_if_no_scale(fit)
@@ -85,6 +84,12 @@ score_table <- function(fit, items = NULL, mean = 50, sd = 10,
     joined = intersect(names(c(coding$merged, coding$counted_as)), items),
     trait = coding[["trait"]]
   )
+}
+
+# The irt_fit of whatever stands for one, with or without its responses.
+as_calibration <- function(x, arg) {
+  if (inherits(x, "irtcheck_check")) x <- field_of_check(x, "repair")
+  if (is_foreign_fit(x)) as_irt_fit(x) else check_own_fit(x, arg)
 }
 
 # The names of whole items, as a table of responses has them.

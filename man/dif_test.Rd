@@ -85,7 +85,8 @@ result whatever the cores or workers.}
 \item{seed}{Whole number that fixes the result, and leaves R's own random
 numbers as they were. \code{NULL} uses those, so \code{\link[=set.seed]{set.seed()}} works too.}
 
-\item{against}{\code{NULL}, or a fit of earlier responses, to test for drift.}
+\item{against}{\code{NULL}, or a fit of earlier responses, to test for drift. It
+may be whatever \code{\link[=score_table]{score_table()}} takes.}
 
 \item{item_var, person_var}{The variables of a \code{brmsfit}'s data that name the
 items and the persons, each as a bare name or a string. Without \code{item} and

@@ -125,3 +125,12 @@ test_that("an item that is noisier than its model gets an error that holds", {
   }, numeric(2L))
   expect_close(sd(found[1L, ]) / mean(found[2L, ]), 1, 0.17)
 })
+
+test_that("an item that nobody solves any more has drifted without bound", {
+  new <- cohort(300, 2)
+  new[, 4L] <- 0L
+  drift <- dif_test(new, against = fit)
+  expect_identical(drift$item[drift$flagged], "q4")
+  expect_identical(drift$effect[4L], Inf)
+  expect_identical(drift$harder_for[4L], "new")
+})
