@@ -190,7 +190,7 @@ conclude <- function(found, model, cautions, unrelated, wishes = list()) {
   about <- list(
     use = if (!is.null(impact)) choose_use(impact, unrelated, found$subscales),
     subscales = found$subscales, core = found$core, drawn = found[["drawn"]],
-    keyed = names(fit$responses[["key"]]), n_persons = found$n_persons
+    n_persons = found$n_persons
   )
   table <- tabulate_causes(found$causes)
   table[c("severity", "text", "remedy")] <- advise(found$causes, impact, about)

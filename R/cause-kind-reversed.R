@@ -66,6 +66,11 @@ majority_up <- function(signs, labels, suspects) {
   signs * if (sum(signs) == 0) first else sign(sum(signs))
 }
 
+# Mirroring an item with a key would credit every wrong option.
+without_keyed <- function(reversed, responses) {
+  reversed[!names(reversed) %in% names(responses[["key"]])]
+}
+
 # Reversal is judged within each part: a whole dimension that runs against the
 # others, as neuroticism does, is not reversed.
 reverse_within_parts <- function(state) {
@@ -82,7 +87,7 @@ reverse_within_parts <- function(state) {
     scores <- search$all$scores[search$rows[search$kept], part]
     find_reversed(scores, FALSE, names(search$reversed), search$alpha)
   }))
-  reversed <- reversed[!names(reversed) %in% option_items(search$all)]
+  reversed <- without_keyed(reversed, search$all)
   if (!setequal(names(reversed), names(search$reversed))) {
     # Starting afresh, since sets may have formed by direction.
     search <- with_responses(search, reversed, search$kept)
@@ -203,17 +208,15 @@ reversed_words <- function(cause, about) {
       if (cause$tie) "As many items run one way as the other."
     ),
     model = "Mirror its scores",
-    # Mirroring a keyed item would credit every wrong option.
-    mend = if (cause$members %in% about$keyed) {
-      "Check its answer key: another option may be the right one."
-    } else {
-      "Reverse its scores, or check its answer key."
-    }
+    mend = "Reverse its scores, or check its answer key."
   )
 }
 
 reverse_step <- function(state, remedy) {
   item <- remedy$members
+  if (all(item %in% names(state$responses[["key"]]))) {
+    return(rekey_step(state, remedy))
+  }
   top <- mirror_points(state$responses, item[1L])
   ends <- own_coding(state$responses, item[1L], c(0L, top))
   state$responses <- mirror_items(state$responses, item)

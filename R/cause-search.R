@@ -46,8 +46,7 @@ with_contrasts <- function(covariate, design) {
 }
 
 with_responses <- function(search, reversed = search$reversed, kept = TRUE) {
-  # Mirroring an item of several options would credit every wrong one.
-  search$reversed <- reversed[!names(reversed) %in% option_items(search$all)]
+  search$reversed <- without_keyed(reversed, search$all)
   responses <- keep_persons(mirrored_responses(search), search$rows)
   responses$scores[!kept, ] <- NA
   responses <- without_constant_items(responses)

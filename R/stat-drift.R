@@ -248,7 +248,8 @@ drift_evidence <- function(sample, model) {
   gradient <- cpp_terms_gradient(core, sample$scores) -
     core$ridges * core$values
   list(
-    gradient = drop(gradient %*% along), new = crossprod(along, crossed),
+    n = nrow(sample$scores), gradient = drop(gradient %*% along),
+    new = crossprod(along, crossed),
     old = crossprod(of_items, (sample$covariance %||% diag(0)) %*% of_items),
     spread = crossprod(
       along, cpp_terms_information(core, sample$scores, FALSE) %*% along
@@ -268,8 +269,10 @@ newton_step <- function(evidence, direction, beside) {
   squared <- function(x) drop(weights %*% x[own, own] %*% weights)
   information <- squared(evidence$new)
   if (information < 1e-6) information <- NA
-  # An item that is noisier than the model has it was so in both samples.
-  noise <- max(squared(evidence$spread) / information, 1)
+  # An item that is noisier than the model and chance make it was so in both
+  # samples.
+  chance <- 2 * sqrt(2 / evidence$n)
+  noise <- max(squared(evidence$spread) / information - chance, 1)
   c(
     step = sum(weights * evidence$gradient[own]) / information,
     noise * c(new = information, old = squared(evidence$old)) / information^2

@@ -84,6 +84,6 @@ test_that("a keyed item is not to be mirrored, which credits wrong options", {
   scores <- terms_data(800, 10, slopes = 1.5)
   options <- ifelse(scores == 1L, "a", sample(c("b", "c"), 8000L, TRUE))
   check <- checked(irt_data(options, key = replace(rep("a", 10L), 4L, "b")))
-  expect_match(check$verdict, "^Mend the scoring of q4 and check again[.]")
-  expect_match(check$causes$remedy[1L], "^Check its answer key")
+  expect_match(check$verdict, "^Check the answer key of q4 before")
+  expect_match(check$causes$remedy[1L], "If a is right, key it so")
 })

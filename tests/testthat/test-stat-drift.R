@@ -27,10 +27,7 @@ test_that("effects and errors are those of two conditional fits", {
     precision <- solve(contrasts %*% covariance %*% t(contrasts))
     effect <- drop(precision[1L, ] %*% contrasts %*% change) / precision[1L, 1L]
     expect_close(drift$effect[item], effect, 0.03)
-    # Errors also grow with an item's noise, which chance moves by a few per
-    # cent.
-    expect_gt(drift$se[item] * sqrt(precision[1L, 1L]), 0.97)
-    expect_lt(drift$se[item] * sqrt(precision[1L, 1L]), 1.1)
+    expect_close(drift$se[item] * sqrt(precision[1L, 1L]), 1, 0.03)
   }
   expect_close(result_info(drift)$shift$mean, 0.5, 0.15)
 })
