@@ -19,10 +19,10 @@
 #' @param cut A number: the lowest total that passes. A check that was made with
 #'   a `cut` needs none.
 #' @return A tibble with a row for each person: `person`, the number of items
-#'   `answered`, `total`, whether that
-#'   `passes`, whether the person `passes_repaired`, whether the two sides
-#'   differ (`changed`), and `p_pass`, the probability that the true side is a
-#'   pass. The last five are `NA` for one who answered nothing.
+#'   `answered`, `total`, whether that `passes`, whether the person
+#'   `passes_repaired`, whether the two sides differ (`changed`), and `p_pass`,
+#'   the probability that the true side is a pass. The last five are `NA` for
+#'   one who answered nothing.
 #' @examples
 #' set.seed(1)
 #' responses <- simulate_responses(600, 10, 3, testlets = 6:9, testlet_sd = 1.3)
@@ -78,10 +78,10 @@ repair_for_cut <- function(x) {
   whole_fit(repair)
 }
 
-# What decisions need of the persons in these `rows`: their `total`, their
-# total as `given` if a missing answer is the lowest, their
-# `mended` total, and their `repaired` score. Their trait_scores() may be
-# `known`. No group's prior may decide on an individual.
+# What decisions need of the persons in these `rows`: their `total`, the same as
+# `given` if a missing answer is the lowest, their `mended` total, and their
+# `repaired` score. Their trait_scores() may be `known`. No group's prior may
+# decide on an individual.
 decision_scores <- function(plain, repair, rows, known = NULL) {
   of_fit <- function(fit, known) {
     fit$responses <- keep_persons(fit$responses, rows)

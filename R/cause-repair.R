@@ -4,8 +4,8 @@
 #' for each testlet, further dimension and dependent pair; DIF; each item's own
 #' slope; and the best family. Reversed items are mirrored, and miskeyed ones
 #' get their likelier key. No item and no person is left out.
-#' [predict()][predict.irt_fit] gives its scores, also for
-#' new persons, and [score_impact()] says whether they are worth the trouble.
+#' [predict()][predict.irt_fit] gives its scores, also for new persons, and
+#' [score_impact()] says whether they are worth the trouble.
 #'
 #' @details
 #' The general trait is what the items share. Beside one set it is the trait of

@@ -99,12 +99,11 @@
 #'
 #' The responses are read as those of an anchoring fit were, with its lowest
 #' score and its reversals; chosen options must come with their key, by
-#' [irt_data()].
-#' Beside a table they count from 0, unless only
-#' counting from 1 suits it. The anchors keep their sets, except where `sets`
-#' overlaps those. An item that had DIF in the anchoring fit, or whose set is
-#' lost or shrinks to a pair, is estimated anew, with a message. If `dif` names
-#' an anchor, its parameters are those of the first group.
+#' [irt_data()]. Beside a table they count from 0, unless only counting from 1
+#' suits it. The anchors keep their sets, except where `sets` overlaps those. An
+#' item that had DIF in the anchoring fit, or whose set is lost or shrinks to a
+#' pair, is estimated anew, with a message. If `dif` names an anchor, its
+#' parameters are those of the first group.
 #'
 #' @section Multistage and adaptive tests:
 #' A design is *routed* if the items that a person gets depend on their earlier

@@ -14,6 +14,9 @@ result_notes.irtcheck_dif <- function(x) {
     unlist(lapply(shown, function(about) {
       note_covariate(x[x$covariate == about$name, ], about, has_all_rows(x))
     }), use.names = FALSE),
+    if (any(unlist(lapply(shown, `[[`, "paired")))) {
+      "The tests allow for persons being measured repeatedly."
+    },
     if (!is.null(info$n_draws)) note_run(info)
   )
 }
@@ -77,8 +80,7 @@ note_covariate <- function(rows, about, whole) {
     if (about$exhausted) {
       "Half of the items or more show it, so it is not certain which are fair."
     },
-    describe_left_out(about),
-    if (isTRUE(about[["paired"]])) "The test allows for the repeated persons."
+    describe_left_out(about)
   )
 }
 

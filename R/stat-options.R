@@ -13,8 +13,8 @@
 #' An option that is not the key *behaves as right* if its correlation is
 #' clearly positive, allowing for the number of options in the test, and those
 #' who choose it are not clearly less able than those who choose the key. If the
-#' same holds of the key, both are named.
-#' [check_irt()] reports such an item as `miskeyed`.
+#' same holds of the key, both are named. [check_irt()] reports such an item as
+#' `miskeyed`.
 #'
 #' The responses cannot show which answer is true. A trap that catches able
 #' persons looks just like a wrong key, so read the item before you change it.

@@ -20,10 +20,10 @@ of the data, if they have any.}
 }
 \value{
 A tibble with a row for each person: \code{person}, the number of items
-\code{answered}, \code{total}, whether that
-\code{passes}, whether the person \code{passes_repaired}, whether the two sides
-differ (\code{changed}), and \code{p_pass}, the probability that the true side is a
-pass. The last five are \code{NA} for one who answered nothing.
+\code{answered}, \code{total}, whether that \code{passes}, whether the person
+\code{passes_repaired}, whether the two sides differ (\code{changed}), and \code{p_pass},
+the probability that the true side is a pass. The last five are \code{NA} for
+one who answered nothing.
 }
 \description{
 Applies a cut to each person's total, and shows who would be on the other

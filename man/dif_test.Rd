@@ -158,12 +158,12 @@ counts as the nearest, with a message.
 The new persons get their own mean and SD of ability, and their own shape of
 distribution if it does not look normal. Each item then has a score test of a
 shift in its logits, whose variance includes the calibration's own error, and
-grows for an item that is noisier than the model has it. The
-worst item is flagged and set free, and the rest are tested anew; likewise
-for a change of slope. Nothing is simulated. \code{covariate} is \code{"sample"},
-\code{harder_for} is \code{"new"} or \code{"calibration"}, and \code{effect} is in the model's
-own logits, which for a graded model are cumulative. \code{p_slope} is \code{NA} unless
-the model has slopes.
+grows for an item that is noisier than the model has it. The worst item is
+flagged and set free, and the rest are tested anew; likewise for a change of
+slope. Nothing is simulated. \code{covariate} is \code{"sample"}, \code{harder_for} is
+\code{"new"} or \code{"calibration"}, and \code{effect} is in the model's own logits, which
+for a graded model are cumulative. \code{p_slope} is \code{NA} unless the model has
+slopes.
 
 If all items drifted alike, that cannot be told from a change in ability.
 Give the result to \code{fit_irt(anchors = )} to put new items on the old scale.

@@ -182,12 +182,11 @@ them first, by \code{dif_test(data, against = fit)}, and give that result as
 
 The responses are read as those of an anchoring fit were, with its lowest
 score and its reversals; chosen options must come with their key, by
-\code{\link[=irt_data]{irt_data()}}.
-Beside a table they count from 0, unless only
-counting from 1 suits it. The anchors keep their sets, except where \code{sets}
-overlaps those. An item that had DIF in the anchoring fit, or whose set is
-lost or shrinks to a pair, is estimated anew, with a message. If \code{dif} names
-an anchor, its parameters are those of the first group.
+\code{\link[=irt_data]{irt_data()}}. Beside a table they count from 0, unless only counting from 1
+suits it. The anchors keep their sets, except where \code{sets} overlaps those. An
+item that had DIF in the anchoring fit, or whose set is lost or shrinks to a
+pair, is estimated anew, with a message. If \code{dif} names an anchor, its
+parameters are those of the first group.
 }
 
 \section{Multistage and adaptive tests}{

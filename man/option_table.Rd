@@ -32,8 +32,8 @@ the rest, among those who answered the item.
 An option that is not the key \emph{behaves as right} if its correlation is
 clearly positive, allowing for the number of options in the test, and those
 who choose it are not clearly less able than those who choose the key. If the
-same holds of the key, both are named.
-\code{\link[=check_irt]{check_irt()}} reports such an item as \code{miskeyed}.
+same holds of the key, both are named. \code{\link[=check_irt]{check_irt()}} reports such an item as
+\code{miskeyed}.
 
 The responses cannot show which answer is true. A trap that catches able
 persons looks just like a wrong key, so read the item before you change it.

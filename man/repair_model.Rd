@@ -34,8 +34,8 @@ Returns the model in which the causes of \code{\link[=find_causes]{find_causes()
 for each testlet, further dimension and dependent pair; DIF; each item's own
 slope; and the best family. Reversed items are mirrored, and miskeyed ones
 get their likelier key. No item and no person is left out.
-\link[=predict.irt_fit]{predict()} gives its scores, also for
-new persons, and \code{\link[=score_impact]{score_impact()}} says whether they are worth the trouble.
+\link[=predict.irt_fit]{predict()} gives its scores, also for new persons, and
+\code{\link[=score_impact]{score_impact()}} says whether they are worth the trouble.
 }
 \details{
 The general trait is what the items share. Beside one set it is the trait of

@@ -19,10 +19,10 @@ test_that("persons at two times are counted once, wide or long", {
 })
 
 test_that("words are put in the order of time, and dates stay dates", {
-  read <- function(time) irt_data(
-    replace(wide, "wave", list(time[wide$wave])),
-    items = q1:q8, person_var = id, time_var = wave
-  )$time
+  read <- function(time) {
+    wide$wave <- time[wide$wave]
+    irt_data(wide, items = q1:q8, person_var = id, time_var = wave)$time
+  }
   expect_message(time <- read(factor(c("pre", "post"))), "\"pre\" and \"post\"")
   expect_identical(levels(time), c("pre", "post"))
   expect_identical(levels(silently(read(c("t2", "t10")))), c("t2", "t10"))
