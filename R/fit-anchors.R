@@ -45,9 +45,7 @@ stable_anchors <- function(model, drift) {
 }
 
 anchoring_family <- function(anchors) {
-  if (inherits(anchors, "irt_fit")) {
-    anchors$model
-  } else if (inherits(anchors, "irtcheck_drift")) {
+  if (inherits(anchors, "irtcheck_drift")) {
     result_info(anchors)$calibration$family
   }
 }

@@ -26,7 +26,7 @@ drop_responses <- function(fit) {
   if (!has_responses(fit)) {
     return(fit)
   }
-  fit$prior <- normal_prior(fit)
+  fit["prior"] <- list(conditional_prior(fit))
   fit$calibration <- calibration_of(fit)
   fit$n_persons <- nrow(fit$responses$scores)
   fit$responses <- NULL
@@ -82,7 +82,7 @@ most_persons_summarised <- 20000L
 
 # The fit's model, with a population even if it is conditional.
 scoring_model <- function(fit) {
-  prior <- normal_prior(fit)
+  prior <- conditional_prior(fit)
   if (is.null(prior)) {
     return(fit$irt_model)
   }
@@ -91,20 +91,23 @@ scoring_model <- function(fit) {
   ))
 }
 
-# For a conditional fit, the `mean` and `sd` of the normal population that suits
-# its persons best, given its items. For others, NULL.
-normal_prior <- function(fit) {
-  if (fit$estimator != "CML" || !is.null(fit[["prior"]])) {
-    return(fit[["prior"]])
+# NULL for a marginal fit. A stored fit may lack the field.
+conditional_prior <- function(fit) {
+  if (fit$estimator == "CML") {
+    fit[["prior"]] %||%
+      normal_prior(fit$irt_model$items, whole_fit(fit)$responses$scores)
   }
-  scores <- whole_fit(fit)$responses$scores
+}
+
+# The `mean` and `sd` of the normal population that suits these `scores` best,
+# on Rasch `items`.
+normal_prior <- function(items, scores) {
   kind <- cpp_group_by_items_and_total(scores)
   first <- which(!duplicated(kind))
   if (length(first) > most_persons_summarised) {
     first <- evenly_spaced(length(kind), most_persons_summarised)
     kind <- kind[first]
   }
-  items <- fit$irt_model$items
   range <- informative_range(items, margin = 12)
   nodes <- ability_grid(
     range, count_nodes(range, top_information(items, range), 1, c(121, 401))

@@ -95,7 +95,7 @@
 #' out on the anchors' scale. Standard errors take the anchors as exact. Test
 #' them first, by `dif_test(data, against = fit)`, and give that result as
 #' `anchors`: items that have drifted are then estimated anew. Without a
-#' `model`, it is that of the anchoring fit.
+#' `model`, it is then that of the calibration.
 #'
 #' The responses are read as those of an anchoring fit were, with its lowest
 #' score and its reversals; chosen options must come with their key, by
@@ -207,7 +207,6 @@ fit_irt <- function(data,
     estimator = estimator, routed = routed, request = request,
     cores = check_count(cores)
   )
-  fit$prior <- normal_prior(fit)
   replace(fit, "keeps_normal", named && !flexible)
 }
 

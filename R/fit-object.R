@@ -27,6 +27,7 @@ new_fit <- function(model, responses, estimator, routed, search,
     iterations = search$iterations, runaway = search[["runaway"]],
     covariances = covariances, fitted_by = fitted_by,
     keeps_normal = keeps_normal,
+    prior = if (estimator == "CML") normal_prior(model$items, responses$scores),
     options = if (estimator == "MML" && !has_terms(model)) {
       search_options(model$family, standardised(model)$population)
     }

@@ -178,7 +178,7 @@ The mean and SD of ability are then estimated, so new items and persons come
 out on the anchors' scale. Standard errors take the anchors as exact. Test
 them first, by \code{dif_test(data, against = fit)}, and give that result as
 \code{anchors}: items that have drifted are then estimated anew. Without a
-\code{model}, it is that of the anchoring fit.
+\code{model}, it is then that of the calibration.
 
 The responses are read as those of an anchoring fit were, with its lowest
 score and its reversals; chosen options must come with their key, by

@@ -1,8 +1,8 @@
 test_that("the kinds are those that the help names, in order of harm", {
   expect_named(cause_kinds(), c(
-    "reversed", "dimension", "persons", "straight", "speeded", "style", "dif",
-    "dependent", "weak", "difficulty", "shape", "family", "slopes", "steps",
-    "steep", "bias", "central", "erratic", "extreme", "halo"
+    "miskeyed", "reversed", "dimension", "persons", "straight", "speeded",
+    "style", "dif", "dependent", "weak", "difficulty", "shape", "family",
+    "slopes", "steps", "steep", "bias", "central", "erratic", "extreme", "halo"
   ))
 })
 

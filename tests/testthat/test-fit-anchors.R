@@ -56,7 +56,7 @@ test_that("an able sample is read as the anchors' own, though it lacks a 0", {
   able <- later[apply(later[, 1:6], 1L, min) > 0L, 1:6][1:40, ]
   able[, 1L] <- 2L
   scored <- function(fit) predict(fit, method = "WL")$theta
-  expected <- predict(old, able, method = "WL")$theta
+  expect_warning(expected <- predict(old, able, "WL")$theta, "hold no 0")
   heard <- said(fit <- fit_irt(able, "gpcm", anchors = old), "condition")
   expect_length(heard, 0L)
   expect_close(scored(fit), expected, 1e-4)

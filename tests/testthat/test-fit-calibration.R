@@ -34,7 +34,7 @@ test_that("it does all that a calibration is for, after being saved", {
       function(x) predict(x, new), function(x) predict(x, new[-4L], "WL"),
       function(x) logLik(x, new), logLik, coef, score_table,
       function(x) dif_test(new, against = x),
-      function(x) coef(fit_irt(new, anchors = x))
+      function(x) coef(fit_irt(new, x$model, anchors = x))
     )
     for (use in uses) expect_equal(silently(use(bare)), silently(use(fit)))
     expect_match(
