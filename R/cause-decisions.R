@@ -169,9 +169,10 @@ with_cut <- function(impact, repair, cut) {
   searched <- match(info$rows, scores$rows)
   side_by <- function(score) top_scorers(score, scores$mended[searched], cut)
   ignoring <- lapply(info$ignoring, side_by)
+  allowing <- side_by(info$truth)
   impact$reclassified <- c(
     mean(all$passes != all$passes_repaired),
-    vapply(ignoring, function(side) mean(side != side_by(info$truth)), 1)
+    vapply(ignoring, function(side) mean(side != allowing), 1)
   )
   impact$accuracy <- c(
     right(all$passes, truly), vapply(ignoring, right, 1, truly[searched])

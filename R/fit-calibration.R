@@ -104,9 +104,10 @@ conditional_prior <- function(fit) {
 normal_prior <- function(items, scores) {
   kind <- cpp_group_by_items_and_total(scores)
   first <- which(!duplicated(kind))
+  n <- tabulate(match(kind, kind[first]))
   if (length(first) > most_persons_summarised) {
     first <- evenly_spaced(length(kind), most_persons_summarised)
-    kind <- kind[first]
+    n <- rep(1, length(first))
   }
   range <- informative_range(items, margin = 12)
   nodes <- ability_grid(
@@ -115,10 +116,8 @@ normal_prior <- function(items, scores) {
   log_lik <- cpp_log_likelihood_at(
     nodes, scores[first, , drop = FALSE], items, FALSE
   )
-  n <- if (length(kind) > length(first)) tabulate(match(kind, kind[first]))
   population <- estimate_population(
-    normal_population(0, 1, nodes), normalise_columns(log_lik),
-    n %||% rep(1, length(first))
+    normal_population(0, 1, nodes), normalise_columns(log_lik), n
   )
   unclass(population)[c("mean", "sd")]
 }
@@ -230,9 +229,5 @@ model_norm <- function(model) {
   }
   strata <- model_strata(model)
   persons <- core_persons(model, strata_responses(model, strata))
-  own <- lapply(stratum_moments(model, persons), `[`, persons$stratum + 1L)
-  mean <- sum(strata$share * own$mean)
-  list(
-    mean = mean, sd = sqrt(sum(strata$share * (own$sd^2 + (own$mean - mean)^2)))
-  )
+  overall_moments(model, persons, function(x) sum(strata$share * x))
 }

@@ -202,9 +202,7 @@ abilities_on_grid <- function(model, responses, rule, own_prior) {
     height <- height - ((nodes - rule$mu) / rule$sigma)^2 / 2
   }
   if (rule$method == "EAP") {
-    weights <- normalise_columns(height)
-    theta <- colSums(weights * nodes)
-    return(list(theta = theta, se = sqrt(colSums(weights * nodes^2) - theta^2)))
+    return(posterior_moments(nodes, height))
   }
   information <- person_information(model, responses, persons, nodes)
   if (rule$method == "WL") height <- height + log(information) / 2

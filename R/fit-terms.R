@@ -289,11 +289,11 @@ stratum_moments <- function(model, persons) {
   )
 }
 
-# The same over all persons.
-overall_moments <- function(model, persons) {
+# The same over all persons, whose `average()` may weigh them.
+overall_moments <- function(model, persons, average = base::mean) {
   own <- lapply(stratum_moments(model, persons), `[`, persons$stratum + 1L)
-  mean <- mean(own$mean)
-  list(mean = mean, sd = sqrt(mean(own$sd^2 + (own$mean - mean)^2)))
+  mean <- average(own$mean)
+  list(mean = mean, sd = sqrt(average(own$sd^2 + (own$mean - mean)^2)))
 }
 
 # A code for each person, which is the same for those who answered the same

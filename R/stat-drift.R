@@ -7,10 +7,11 @@
 # free already.
 
 test_drift <- function(x, fit, id) {
-  model <- as_model_with_terms(scoring_model(fit))
+  model <- scoring_model(fit)
   if (inherits(x, "irt_fit")) x <- whole_fit(x)$responses
   if (is_foreign_fit(x)) x <- as_irt_fit(x)$responses
-  responses <- responses_under(scoring_model(fit), x, id, TRUE, "x")
+  responses <- responses_under(model, x, id, TRUE, "x")
+  model <- as_model_with_terms(model)
   responses <- keep_persons(responses, rowSums(!is.na(responses$scores)) > 0L)
   model$coding$counted_as <- responses$counted_as
   tested <- drift_items(responses)
