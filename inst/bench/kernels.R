@@ -15,8 +15,9 @@ cpu_seconds <- function(runs, times = 3L) {
 binary_arrays <- function(n_persons, n_items, n_draws) {
   set.seed(1)
   n <- n_persons * n_items
-  epred <- matrix(stats::runif(n_draws * n, 0.1, 0.9), n_draws)
-  y <- matrix(stats::rbinom(n, 1L, 0.5) + 0, n_persons)
+  chance <- stats::runif(n, 0.2, 0.8)
+  epred <- matrix(jitter(rep(chance, each = n_draws), amount = 0.1), n_draws)
+  y <- matrix(stats::rbinom(n, 1L, chance) + 0, n_persons)
   yrep <- (epred > stats::runif(length(epred))) + 0
   draws <- irt_draws(epred, yrep, c(y), c(row(y)), c(col(y)))
   list(epred = epred, yrep = yrep, y = y, source = core$array_source(draws))
