@@ -48,7 +48,8 @@
 #' The plain scores are the persons' measures from [fit_mfrm()]. For the
 #' repaired scores, each faulty rater gets their own slope and steps on each
 #' criterion. Ratings that show halo, or dependence between raters, also share a
-#' specific factor.
+#' specific factor. This takes 20 of the rater's ratings of a criterion. With
+#' fewer, those are scored as a sound rater's, and the impact is understated.
 #'
 #' @param x Responses or a fitted model, as for [find_causes()]; or a result of
 #'   [check_irt()] or [repair_model()], which saves repeating the search.

@@ -11,10 +11,13 @@ fewest_to_free <- 20L
 # So many cells of persons by items take about 100 MB.
 most_rating_cells <- 1e7
 
+# A sample of persons may have few of a faulty rater's, so as many are added.
+persons_per_faulty_rater <- 200L
+
 # `fit` is the user's, and that of the `plan` has reversed raters mirrored.
 ratings_impact <- function(fit, plan, causes) {
-  rated <- wide_ratings(plan)
-  estimate <- fit$facets$person$Estimate[rated$persons]
+  rated <- wide_ratings(plan, unlist(cause_items(causes)))
+  estimate <- fit$facets$person$Estimate[rated$persons[rated$sampled]]
   plain <- list(theta = estimate)
   scores <- list(plain = list(own = plain, pooled = plain))
   faults <- Map(
@@ -25,10 +28,13 @@ ratings_impact <- function(fit, plan, causes) {
     scores$plain$own$se <- 0 * estimate
     scores$repaired <- scores$truth <- scores$plain
   } else {
-    truth <- model_of_raters(rated, faults)
-    scores$repaired <- scores$truth <- trait_scores(truth, rated$responses)
+    of_sample <- function(model, responses) {
+      trait_scores(model, keep_persons(responses, rated$sampled))
+    }
+    truth <- model_of_raters(rated, faults, rated$model)
+    scores$repaired <- scores$truth <- of_sample(truth, rated$responses)
     scores$ignoring <- lapply(seq_along(faults), function(k) {
-      trait_scores(
+      of_sample(
         model_of_raters(rated, faults[-k], truth),
         as_scored(rated, faults[[k]])
       )
@@ -38,18 +44,32 @@ ratings_impact <- function(fit, plan, causes) {
   impact_table(scores, claimed, unname(faults))
 }
 
-# The `responses` of some `persons`, their `model`, and each item's `rater`.
-wide_ratings <- function(plan) {
+# The `responses` of some `persons`, their `model`, and each item's `rater`. The
+# rows that are `sampled` stand for all persons. The others serve only to fit the
+# `faulty` raters.
+wide_ratings <- function(plan, faulty) {
   rated <- without_impossible_persons(ratings_as_items(plan$fit))
-  rows <- rated$rows
+  estimate <- plan$fit$facets$person$Estimate
+  rows <- rated$rows[is.finite(estimate[rated$rows$person]), ]
+  rows$rater <- plan$labels[plan$rater[rows$rating]]
+  some_of <- function(persons, most) {
+    persons <- sort(unique(persons))
+    persons[evenly_spaced(length(persons), most)]
+  }
   n_items <- nrow(rated$items$intercepts)
-  persons <- sort(unique(rows$person))
-  persons <- persons[is.finite(plan$fit$facets$person$Estimate[persons])]
-  persons <- persons[evenly_spaced(
-    length(persons), min(most_rating_cells / n_items, most_persons_searched)
-  )]
+  sampled <- some_of(
+    rows$person, min(most_rating_cells / n_items, most_persons_searched)
+  )
+  added <- lapply(faulty, function(rater) {
+    some_of(rows$person[rows$rater == rater], persons_per_faulty_rater)
+  })
+  persons <- sort(union(sampled, unlist(added)))
   rows <- rows[rows$person %in% persons, ]
   used <- sort(unique(rows$item))
+  check_size(
+    as.double(length(persons)) * length(used), "rating_cells",
+    "Too many raters have faults to weigh them", "Fit the ratings in parts."
+  )
   scores <- matrix(
     NA_integer_, length(persons), length(used),
     dimnames = list(NULL, used)
@@ -58,14 +78,17 @@ wide_ratings <- function(plan) {
     rows$score
   items <- subset_items(rated$items, used)
   rownames(items$intercepts) <- used
+  population <- rating_model(plan$fit, items)$population
+  population <- normal_population(population$mean, population$sd)
   list(
     responses = new_irt_data(scores), persons = persons,
-    model = new_model("rasch", from_lowest(items), normal_population()),
-    rater = plan$labels[plan$rater[rows$rating[match(used, rows$item)]]]
+    sampled = match(sampled, persons),
+    model = new_model("gpcm", from_lowest(items), population),
+    rater = rows$rater[match(used, rows$item)]
   )
 }
 
-model_of_raters <- function(rated, faults, nearby = NULL) {
+model_of_raters <- function(rated, faults, nearby) {
   scores <- rated$responses$scores
   labels <- colnames(scores)
   faults <- Filter(function(fault) !scored_wrongly(fault$kind), faults)

@@ -14,7 +14,7 @@ starting_model <- function(responses, family, request, nearby = NULL) {
   terms <- new_terms(labels, sets_among(request$sets, labels), contrasts, dif)
   terms[c("set_ridge", "bundles", "own_dif")] <-
     list(request$set_ridge, request$bundles, among(request$dif))
-  guess <- guess_items(scores, family, terms$sets)
+  guess <- guess_items(scores, family, terms$sets, request$anchors)
   terms[c("a_set", "a_pair")] <- guess[c("a_set", "a_pair")]
   model <- new_model(
     family, guess$items, normal_population(0, guess$sd),
@@ -29,9 +29,9 @@ starting_model <- function(responses, family, request, nearby = NULL) {
 }
 
 # The `items`, their `a_set` and `a_pair`, and the `sd` of ability.
-guess_items <- function(scores, family, sets) {
+guess_items <- function(scores, family, sets, anchors) {
   counts <- category_counts(scores)
-  loadings <- guess_loadings(scores, set_members(sets, colnames(scores)))
+  loadings <- loadings_beside_anchors(scores, sets, anchors)
   common <- pmin(rowSums(loadings^2), 0.8)
   loadings <- loadings * sqrt(common / pmax(rowSums(loadings^2), 1e-8))
   if (family == "grm") {
@@ -57,6 +57,25 @@ guess_items <- function(scores, family, sets) {
     a_set = slopes[, 2L], a_pair = slopes[, 3L],
     sd = if (family %in% rasch_models) max(mean(slopes[, 1L]), 0.3) else 1
   )
+}
+
+# The guess takes time with the cube of the items, so of many anchors most get
+# the loading of the others.
+loadings_beside_anchors <- function(scores, sets, anchors, most = 200L) {
+  labels <- colnames(scores)
+  fixed <- if (!is.null(anchors)) {
+    item_labels(anchors$items)[anchors$terms$anchored]
+  }
+  spare <- which(labels %in% setdiff(fixed, unlist(sets)))
+  if (length(spare) <= most) {
+    return(guess_loadings(scores, set_members(sets, labels)))
+  }
+  spare <- spare[-evenly_spaced(length(spare), most)]
+  loadings <- matrix(0, length(labels), 3L)
+  loadings[-spare, ] <-
+    guess_loadings(scores[, -spare], set_members(sets, labels[-spare]))
+  loadings[spare, 1L] <- stats::median(loadings[-spare, 1L])
+  loadings
 }
 
 # Items by the general factor, their set's and their pair's. The general one is

@@ -27,6 +27,9 @@
 #'   several. So [check_irt()] then gives that test without the residuals.
 #' * **10,000 categories**, over all items, in a fit by conditional maximum
 #'   likelihood. Fit the items in parts.
+#' * **30 million cells** in the [score_impact()] of raters: the persons that it
+#'   needs, times their raters and criteria. Among 5,000 raters that is about 50
+#'   with a fault. With more, the faults are named but not weighed.
 #'
 #' Close to these limits a call takes minutes, and up to 7 GB of memory.
 #'
@@ -42,7 +45,7 @@ NULL
 size_limits <- c(
   kept_values = 2e8, result_rows = 5e7, q3_items = 3000, cells = 5e6,
   categories = 1e4, pca_items = 500, moments = 6000, moment_items = 1000,
-  moment_products = 1e9
+  moment_products = 1e9, rating_cells = 3e7
 )
 
 # `what` and `cure` are cli markup, evaluated in the caller.

@@ -30,6 +30,9 @@ check out.
 several. So \code{\link[=check_irt]{check_irt()}} then gives that test without the residuals.
 \item \strong{10,000 categories}, over all items, in a fit by conditional maximum
 likelihood. Fit the items in parts.
+\item \strong{30 million cells} in the \code{\link[=score_impact]{score_impact()}} of raters: the persons that it
+needs, times their raters and criteria. Among 5,000 raters that is about 50
+with a fault. With more, the faults are named but not weighed.
 }
 
 Close to these limits a call takes minutes, and up to 7 GB of memory.

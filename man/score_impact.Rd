@@ -93,7 +93,8 @@ changes.
 The plain scores are the persons' measures from \code{\link[=fit_mfrm]{fit_mfrm()}}. For the
 repaired scores, each faulty rater gets their own slope and steps on each
 criterion. Ratings that show halo, or dependence between raters, also share a
-specific factor.
+specific factor. This takes 20 of the rater's ratings of a criterion. With
+fewer, those are scored as a sound rater's, and the impact is understated.
 }
 
 \examples{

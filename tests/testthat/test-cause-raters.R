@@ -114,3 +114,23 @@ test_that("the raters' faults are weighed by the persons' measures", {
   expect_refused(repair_model(fit), "cannot be repaired")
   expect_refused(score_impact(check, cut = 3), "total over items")
 })
+
+test_that("a fault is weighed though a sample has few of its rater's persons", {
+  withr::local_seed(4)
+  fit <- fit_quietly(faulty_ratings("erratic", 800L, 12L))
+  weigh <- function() silently(find_causes(fit, iterations = 99, seed = 1))
+  moves <- function() {
+    impact <- silently(score_impact(fit, iterations = 99, seed = 1))
+    expect_identical(impact$kind, c(NA, "erratic"))
+    result_info(impact)$truth - result_info(impact)$ignoring[[1L]]
+  }
+  of_all <- moves()
+  local_internal("most_persons_searched", 50L)
+  of_sample <- moves()
+  expect_gt(max(abs(of_sample)), 0.3)
+  expect_close(of_sample, of_all[evenly_spaced(length(of_all), 50L)], 0.1)
+
+  local_internal("size_limits", replace(size_limits, "rating_cells", 1000))
+  expect_identical(weigh()$kind, "erratic")
+  expect_refused(score_impact(fit, iterations = 99, seed = 1), "has no impact")
+})

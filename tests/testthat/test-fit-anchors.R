@@ -26,6 +26,22 @@ test_that("true anchors recover the persons' and the new items' parameters", {
   expect_lt(max(abs(new[2:4] - truth[7:10, 2:4]) / new[5:7]), 3)
 })
 
+test_that("a new item is fitted beside a bank of many anchors", {
+  withr::local_seed(5)
+  bank <- data.frame(
+    item = paste0("q", 1:261), a = runif(261, 0.8, 2), b = rnorm(261)
+  )
+  logits <- t(bank$a * outer(-bank$b, rnorm(1500, 0.5, 1.2), "+"))
+  scores <- matrix(rbinom(logits, 1L, plogis(logits)), 1500)
+  scores[, -261L][runif(1500 * 260) < 0.9] <- NA
+  colnames(scores) <- bank$item
+  fit <- silently(fit_irt(scores, "2pl", anchors = bank[-261L, ]))
+  expect_close(unlist(fit$population), c(0.5, 1.2), 0.1)
+  new <- coef(fit)[261L, ]
+  expect_lt(abs(new$a - bank$a[261L]) / new$se_a, 3)
+  expect_lt(abs(new$b - bank$b[261L]) / new$se_b, 3)
+})
+
 test_that("a table of items anchors as its fit does, sets and all", {
   scores <- terms_data(800, 8, sets = list(1:3, 1:2))
   sets <- list(1:3, 1:2)

@@ -105,15 +105,18 @@ class VectorIntegrator final : public Integrator {
     return result;
   }
 
-  arma::mat gradient_products(std::size_t every) override {
-    return in_model_order(every *
-                          sum_products(derivatives(), every, false).of_means);
+  arma::mat gradient_products(const arma::uvec& wanted,
+                              std::size_t every) override {
+    const arma::uvec places = places_by_unit();
+    return every *
+           sum_products(derivatives(), places(wanted), every, false).of_means;
   }
 
   // The gradient must have been asked for.
   arma::mat observed_information() override {
     std::vector<UnitDerivatives> by_unit = derivatives();
-    Products products = sum_products(by_unit, 1, true);
+    const arma::uvec places = places_by_unit();
+    Products products = sum_products(by_unit, arma::sort(places), 1, true);
     arma::mat& lost = products.at_abilities;
     const std::vector<std::size_t> first = first_values();
     loop_(units_.size(), [&](std::size_t u, const Cancellation& stop) {
@@ -127,14 +130,15 @@ class VectorIntegrator final : public Integrator {
     const arma::span population(first.back(), lost.n_rows - 1);
     lost(population, population) +=
         strata_.second_derivatives(stratum_counts());
-    return in_model_order(products.of_means - lost);
+    products.of_means -= lost;
+    return products.of_means(places, places);
   }
 
  private:
   // Sums over persons of the squares of their gradients, with the values in the
   // order of the units.
   struct Products {
-    arma::mat of_means;
+    arma::mat of_means;      // of the values that are wanted
     arma::mat at_abilities;  // averaged over the posterior
   };
 
@@ -197,15 +201,16 @@ class VectorIntegrator final : public Integrator {
     return first;
   }
 
-  arma::mat in_model_order(const arma::mat& by_unit) const {
-    arma::uvec order = arma::regspace<arma::uvec>(0, model_.n_values() - 1);
+  // Each value's place in the order of the units.
+  arma::uvec places_by_unit() const {
+    arma::uvec places = arma::regspace<arma::uvec>(0, model_.n_values() - 1);
     std::size_t next = 0;
     for (const auto& unit : units_) {
       for (const int value : unit->layout().values) {
-        order[value] = next++;
+        places[value] = next++;
       }
     }
-    return by_unit(order, order);
+    return places;
   }
 
   std::vector<UnitDerivatives> derivatives() const {
@@ -224,12 +229,14 @@ class VectorIntegrator final : public Integrator {
   class PersonGradients {
    public:
     PersonGradients(const VectorIntegrator& whole,
-                    const std::vector<UnitDerivatives>& by_unit, bool exact)
+                    const std::vector<UnitDerivatives>& by_unit,
+                    const arma::uvec& wanted, bool exact)
         : whole_(whole),
           by_unit_(by_unit),
+          wanted_(wanted),
           size_(whole.model_.n_values()),
           exact_(exact),
-          of_means_(size_),
+          of_means_(static_cast<int>(wanted.n_elem)),
           at_abilities_(exact ? size_ : 0) {
       for (const auto& unit : whole.units_) {
         weights_.make_room(unit->n_nodes());
@@ -248,8 +255,8 @@ class VectorIntegrator final : public Integrator {
       }
       lane_ = (lane_ + 1) % kLanes;
       column_ = lane_ == 0 ? of_means_.next() : column_;
-      for (int j = 0; j < size_; ++j) {
-        column_[j].lanes[lane_] = sum_lanes(mean_[j]);
+      for (std::size_t j = 0; j < wanted_.n_elem; ++j) {
+        column_[j].lanes[lane_] = sum_lanes(mean_[wanted_[j]]);
       }
     }
 
@@ -291,6 +298,7 @@ class VectorIntegrator final : public Integrator {
 
     const VectorIntegrator& whole_;
     const std::vector<UnitDerivatives>& by_unit_;
+    const arma::uvec& wanted_;
     int size_;
     bool exact_;
     CrossProducts of_means_;
@@ -306,11 +314,12 @@ class VectorIntegrator final : public Integrator {
   };
 
   Products sum_products(const std::vector<UnitDerivatives>& by_unit,
-                        std::size_t every, bool exact) const {
+                        const arma::uvec& wanted, std::size_t every,
+                        bool exact) const {
     std::vector<Products> runs(n_runs());
     for_persons([&](std::size_t run, std::size_t first, std::size_t last,
                     const Cancellation& stop) {
-      PersonGradients gradients(*this, by_unit, exact);
+      PersonGradients gradients(*this, by_unit, wanted, exact);
       for (std::size_t person = first; person < last; ++person) {
         stop.check();
         // By a hash, since a design may repeat with just this period.

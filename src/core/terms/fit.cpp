@@ -32,7 +32,13 @@ class TermsSurface {
       : data_(data),
         freedom_(freedom),
         start_(start),
-        integrator_(make_integrator(data, lanes)) {}
+        integrator_(make_integrator(data, lanes)),
+        moving_(arma::unique(arma::conv_to<arma::uvec>::from(freedom.value))),
+        place_(start.n_elem, arma::fill::zeros) {
+    for (std::size_t j = 0; j < moving_.n_elem; ++j) {
+      place_[moving_[j]] = j;
+    }
+  }
 
   Point start() {
     Point point;
@@ -58,19 +64,22 @@ class TermsSurface {
     if (std::isfinite(point.height)) {
       arma::vec gradient = integrator_->gradient();
       point.height += add_priors(values, gradient);
-      point.gradient = tie_columns(gradient.t()).t();
+      point.gradient = tie_columns(gradient(moving_).t()).t();
     }
   }
 
   // At the point that was evaluated last.
   arma::mat information(bool observed) {
+    if (moving_.empty()) {
+      return {};
+    }
     const std::size_t enough = kPersonsPerParameter * (freedom_.n_free() + 1);
-    arma::mat all =
-        observed
-            ? integrator_->observed_information()
-            : integrator_->gradient_products(1 + data_.scores.n_rows / enough);
-    all.diag() += prior_information_;
-    return tie_columns(tie_columns(all).t());
+    const std::size_t every = 1 + data_.scores.n_rows / enough;
+    arma::mat untied =
+        observed ? integrator_->observed_information()(moving_, moving_).eval()
+                 : integrator_->gradient_products(moving_, every);
+    untied.diag() += prior_information_(moving_);
+    return tie_columns(tie_columns(untied).t());
   }
 
   void prepare(const TermsOptions& options) {
@@ -104,11 +113,11 @@ class TermsSurface {
   }
 
  private:
-  arma::mat tie_columns(const arma::mat& by_value) const {
-    arma::mat tied(by_value.n_rows, freedom_.n_free(), arma::fill::zeros);
+  arma::mat tie_columns(const arma::mat& by_moving) const {
+    arma::mat tied(by_moving.n_rows, freedom_.n_free(), arma::fill::zeros);
     for (std::size_t t = 0; t < freedom_.value.n_elem; ++t) {
       tied.col(freedom_.free[t]) +=
-          freedom_.weight[t] * by_value.col(freedom_.value[t]);
+          freedom_.weight[t] * by_moving.col(place_[freedom_.value[t]]);
     }
     return tied;
   }
@@ -137,6 +146,10 @@ class TermsSurface {
   const TermsFreedom& freedom_;
   const arma::vec& start_;
   std::unique_ptr<Integrator> integrator_;
+  // The values that have a tie, and each value's place among them. Anchors can
+  // outnumber them a hundredfold.
+  arma::uvec moving_;
+  arma::uvec place_;
   const TermsOptions* options_ = nullptr;
   arma::mat root_;
   arma::vec prior_information_;

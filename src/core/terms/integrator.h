@@ -36,9 +36,11 @@ class Integrator {
   virtual arma::mat posterior_moments() const = 0;
 
   virtual arma::vec gradient() = 0;
-  // The cross products of the persons' gradients, estimated from `every` so
-  // many. They are cheap and never indefinite, and so suit a search's steps.
-  virtual arma::mat gradient_products(std::size_t every) = 0;
+  // The cross products of the persons' gradients by the `wanted` values,
+  // estimated from `every` so many persons. They are cheap and never
+  // indefinite, and so suit a search's steps.
+  virtual arma::mat gradient_products(const arma::uvec& wanted,
+                                      std::size_t every) = 0;
   // The negative Hessian.
   virtual arma::mat observed_information() = 0;
 };
