@@ -45,8 +45,8 @@ ratings_impact <- function(fit, plan, causes) {
 }
 
 # The `responses` of some `persons`, their `model`, and each item's `rater`. The
-# rows that are `sampled` stand for all persons. The others serve only to fit the
-# `faulty` raters.
+# rows that are `sampled` stand for all persons. The others serve only to fit
+# the `faulty` raters.
 wide_ratings <- function(plan, faulty) {
   rated <- without_impossible_persons(ratings_as_items(plan$fit))
   estimate <- plan$fit$facets$person$Estimate
