@@ -88,7 +88,8 @@ score_impact <- function(x, cut = NULL, by = NULL, ...) {
   if (!is.null(cut)) check_number(cut)
   x <- diagnosed(x, by, ...)
   if (is.null(cut)) {
-    return(field_of_check(x, "impact"))
+    reason <- result_info(x[["causes"]])$method_note
+    return(field_of_check(x, "impact", reason))
   }
   repair <- repair_for_cut(x)
   with_cut(repair$impact, repair, cut)

@@ -68,7 +68,8 @@ wide_ratings <- function(plan, faulty) {
   used <- sort(unique(rows$item))
   check_size(
     as.double(length(persons)) * length(used), "rating_cells",
-    "Too many raters have faults to weigh them", "Fit the ratings in parts."
+    "So many raters have faults that weighing them needs too many cells",
+    "Check the ratings in parts, and see {.code ?limits}."
   )
   scores <- matrix(
     NA_integer_, length(persons), length(used),

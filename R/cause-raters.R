@@ -81,11 +81,21 @@ diagnose_ratings <- function(x, by, alpha = 0.05, iterations = NULL,
 # are. So its severity goes by its size, and the impact is reported beside it.
 weigh_raters <- function(fit, plan, causes) {
   info <- result_info(causes)
-  impact <- if (info$status != "untested") {
-    or_unknown(ratings_impact(fit, plan, causes), NULL)
-  }
-  if (is.null(impact)) {
+  if (info$status == "untested") {
     return(list(causes = causes))
+  }
+  impact <- or_unknown(
+    tryCatch(
+      ratings_impact(fit, plan, causes),
+      irtcheck_size_error = function(error) c(error$message, error$body)
+    ),
+    "No model of the faulty raters could be fitted."
+  )
+  if (is.character(impact)) {
+    info$method_note <- paste(collapse = " ", c(
+      "What the faults do to the persons' measures is not known.", impact
+    ))
+    return(list(causes = structure(causes, info = info)))
   }
   use <- choose_use(impact, info[["unrelated"]])
   info <- c(info, verdict_info(impact, use, "the persons' measures"))

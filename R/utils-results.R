@@ -21,11 +21,15 @@ result_info <- function(x) {
   attr(x, "info", exact = TRUE)
 }
 
-field_of_check <- function(check, name) {
+field_of_check <- function(check, name, reason = NULL) {
   check[[name]] %||% abort_irt(c(
     "This check has no {.field {name}}.",
-    i = "It was made with {.code causes = FALSE}, by an earlier version, or of a
-         model for which none can be given. See {.code ?check_irt}."
+    i = if (is.null(reason)) {
+      "It was made with {.code causes = FALSE}, by an earlier version, or of a
+       model for which none can be given. See {.code ?check_irt}."
+    } else {
+      "{reason}"
+    }
   ), class = "irtcheck_argument_error")
 }
 

@@ -118,7 +118,6 @@ test_that("the raters' faults are weighed by the persons' measures", {
 test_that("a fault is weighed though a sample has few of its rater's persons", {
   withr::local_seed(4)
   fit <- fit_quietly(faulty_ratings("erratic", 800L, 12L))
-  weigh <- function() silently(find_causes(fit, iterations = 99, seed = 1))
   moves <- function() {
     impact <- silently(score_impact(fit, iterations = 99, seed = 1))
     expect_identical(impact$kind, c(NA, "erratic"))
@@ -129,8 +128,21 @@ test_that("a fault is weighed though a sample has few of its rater's persons", {
   of_sample <- moves()
   expect_gt(max(abs(of_sample)), 0.3)
   expect_close(of_sample, of_all[evenly_spaced(length(of_all), 50L)], 0.1)
+})
 
+test_that("faults that cannot be weighed are named, with the reason", {
+  withr::local_seed(4)
+  fit <- fit_quietly(faulty_ratings("erratic", 800L, 12L))
+  expect_unweighed <- function(reason) {
+    check <- silently(check_irt(fit, iterations = 99, seed = 1))
+    expect_identical(check$causes$kind, "erratic")
+    expect_match(printed(check), reason)
+    expect_match(printed(check$causes), reason)
+    expect_match(knitr::knit_print(check, full = TRUE), reason)
+    expect_refused(score_impact(check), reason)
+  }
+  local_internal("model_of_raters", function(...) abort_irt("No maximum."))
+  expect_unweighed("is not known. No model of the faulty raters")
   local_internal("size_limits", replace(size_limits, "rating_cells", 1000))
-  expect_identical(weigh()$kind, "erratic")
-  expect_refused(score_impact(fit, iterations = 99, seed = 1), "has no impact")
+  expect_unweighed("cells: 38,400 in all, where the limit is 1,000")
 })
