@@ -88,8 +88,9 @@ shares <- function(results, by) {
 print_tables <- function(file) {
   results <- utils::read.csv(file)
   results$planted <- ifelse(results$fault == "none", "nothing", "a fault")
-  usual <- results$test %in% names(tests)
-  print(shares(results[usual, ], c("fault", "n_persons")))
+  usual <- results$test %in% names(tests) & results$n_persons <= 2000L
+  print(shares(results, "planted"))
+  print(shares(results[usual, ], "fault"))
   print(shares(results, c("test", "n_persons", "planted")))
   print(shares(results[usual, ], c("variant", "planted")))
 }

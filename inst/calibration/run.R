@@ -19,8 +19,9 @@ for (file in files) source(file.path(folder, paste0(file, ".R")))
 chosen <- commandArgs(trailingOnly = TRUE)
 if (length(chosen) == 0L) chosen <- names(parts)
 for (name in match.arg(chosen, names(parts), several.ok = TRUE)) {
-  save_rates(
+  seconds <- system.time(save_rates(
     data.frame(part = name, summarise_rates(run_part(parts[[name]]))),
     file.path(folder, "results.csv")
-  )
+  ))[["elapsed"]]
+  message(sprintf("%s took %.0f minutes.", name, seconds / 60))
 }

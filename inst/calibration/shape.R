@@ -38,7 +38,7 @@ check_shape <- function(design, condition) {
 }
 
 component_design <- function(...) {
-  new_design(c(clean = 300L, faulty = 60L), ...)
+  new_design(c(clean = 300L, faulty = 100L), ...)
 }
 
 component_designs <- list(
