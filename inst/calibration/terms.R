@@ -4,7 +4,7 @@
 # faulty data the first has 1.3, and is left out of the fit.
 terms_design <- function(n_persons, n_items, model, sets, ...) {
   new_design(
-    c(clean = 100L, faulty = 25L), n_persons, n_items, model,
+    c(clean = 100L, faulty = 20L), n_persons, n_items, model,
     sets = sets, impact = 0.5, ...
   )
 }
