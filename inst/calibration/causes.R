@@ -2,9 +2,10 @@
 #
 #   Rscript inst/calibration/causes.R [first seed] [last seed] [file]
 #
-# Each seed gives one data set for every row of causes_plan(), and its results
-# are added to the file. Without seeds, the file's tables are printed.
+# Each seed gives one data set for every row of causes_plan(), and the results
+# replace the file. Without seeds, the file's tables are only printed.
 library(irtcheck)
+source("inst/calibration/workers.R")
 source("inst/calibration/causes-designs.R")
 options(cli.progress_show_after = Inf)
 
@@ -55,27 +56,21 @@ plan_design <- function(row, seed) {
   ))
 }
 
-run_seed <- function(seed, file) {
+run_seed <- function(seed) {
   plan <- causes_plan(seed)
-  for (row in seq_len(nrow(plan))) {
+  do.call(rbind, lapply(seq_len(nrow(plan)), function(row) {
     design <- plan_design(plan[row, ], seed)
     set.seed(100L * seed + row)
     revise <- design$fault != "none" && design$n_persons <= 2000L &&
       seed %% 4L < 2L
-    scores <- suppressWarnings(suppressMessages(study_causes(design, revise)))
-    result <- data.frame(
+    scores <- study_causes(design, revise)
+    data.frame(
       seed = 100L * seed + row,
-      design[c(
-        "fault", "n_persons", "test", "variant"
-      )], as.list(0L + c(scores)),
+      design[c("fault", "n_persons", "test", "variant")],
+      as.list(0L + c(scores)),
       named = paste(attr(scores, "causes")$kind, collapse = " ")
     )
-    utils::write.table(
-      result, file,
-      append = file.exists(file), col.names = !file.exists(file), sep = ",",
-      row.names = FALSE
-    )
-  }
+  }))
 }
 
 shares <- function(results, by) {
@@ -97,10 +92,9 @@ print_tables <- function(file) {
 
 arguments <- commandArgs(trailingOnly = TRUE)
 file <- c(arguments[-(1:2)], "inst/calibration/causes.csv")[1L]
-if (length(arguments) == 0L) {
-  print_tables(file)
-} else {
-  for (seed in as.integer(arguments[1L]):as.integer(arguments[2L])) {
-    run_seed(seed, file)
-  }
+if (length(arguments) > 0L) {
+  seeds <- as.integer(arguments[1L]):as.integer(arguments[2L])
+  results <- do.call(rbind, each_data_set(seeds, run_seed))
+  utils::write.csv(results, file, row.names = FALSE)
 }
+print_tables(file)

@@ -6,6 +6,7 @@
 # PART is "causes", "levels" or "alarms", and N the number of data sets for each
 # row.
 library(irtcheck)
+source("inst/calibration/workers.R")
 `%||%` <- rlang::`%||%`
 source("inst/calibration/causes-designs.R")
 source("tests/testthat/helper-posteriors.R")
@@ -98,10 +99,9 @@ seeds <- as.integer(
   c(arguments[-(1:2)], 1L)[1L]
 ) + seq_len(as.integer(arguments[2L]))
 for (name in names(parts[[arguments[1L]]])) {
-  scores <- parallel::mclapply(seeds, function(seed) {
+  shares <- round(100 * mean_figures(seeds, function(seed) {
     set.seed(seed + 1000L * match(name, names(parts[[arguments[1L]]])))
-    suppressWarnings(suppressMessages(parts[[arguments[1L]]][[name]](seed)))
-  })
-  shares <- round(100 * colMeans(do.call(rbind, scores)), 1L)
+    parts[[arguments[1L]]][[name]](seed)
+  }), 1L)
   cat(sprintf("%-20s", name), sprintf("%s %5.1f ", names(shares), shares), "\n")
 }

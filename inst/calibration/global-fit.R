@@ -6,6 +6,7 @@
 # p <= 0.05 and 0.01, the mean statistic over its df, and the percentage with a
 # caution about missing responses.
 library(irtcheck)
+source("inst/calibration/workers.R")
 source("inst/calibration/logits.R")
 options(cli.progress_show_after = Inf)
 
@@ -73,14 +74,14 @@ rows <- list(
 arguments <- commandArgs(trailingOnly = TRUE)
 seeds <- as.integer(c(arguments, 0L)[2L]) + seq_len(as.integer(arguments[1L]))
 for (name in grep(c(arguments[-(1:2)], "")[1L], names(rows), value = TRUE)) {
-  figures <- vapply(seeds, function(seed) {
+  means <- mean_figures(seeds, function(seed) {
     set.seed(seed + 100000L * match(name, names(rows)))
-    found <- suppressWarnings(suppressMessages(rows[[name]]()))
+    found <- rows[[name]]()
     cautioned <- any(grepl("differ in ability", attr(found, "info")$notes))
     c(100 * (found$p <= c(0.05, 0.01)), found$statistic / found$df,
       100 * cautioned)
-  }, numeric(4L))
+  })
   cat(do.call(sprintf, c(
-    "%-42s %4.1f %4.1f  %.3f %4.1f\n", name, as.list(rowMeans(figures))
+    "%-42s %4.1f %4.1f  %.3f %4.1f\n", name, as.list(means)
   )))
 }

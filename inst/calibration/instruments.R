@@ -6,9 +6,9 @@
 #
 # N is the number of data sets for each row.
 library(irtcheck)
+source("inst/calibration/workers.R")
 options(cli.progress_show_after = Inf)
 source("tests/testthat/helper-instruments.R")
-quietly <- function(code) suppressWarnings(suppressMessages(code))
 
 # Each has 1,000 persons, and traits that correlate 0.5 unless it says
 # otherwise.
@@ -87,11 +87,10 @@ seeds <- as.integer(c(arguments[-(1:2)], 1L)[1L]) - 1L +
   seq_len(as.integer(arguments[2L]))
 rows <- if (part == "cells") sparse_designs else designs
 for (name in names(rows)) {
-  figures <- sapply(seeds, function(seed) {
+  means <- signif(mean_figures(seeds, function(seed) {
     set.seed(seed)
     input <- if (part == "cells") rows[[name]] else rows[[name]]()
-    quietly(get(part)(input, seed))
-  })
-  means <- signif(rowMeans(figures, na.rm = TRUE), 3L)
+    get(part)(input, seed)
+  }, na.rm = TRUE), 3L)
   cat(name, ": ", toString(paste(names(means), means)), "\n", sep = "")
 }

@@ -80,7 +80,7 @@ new_part <- function(name, designs, check) {
     designs = names(designs), sizes = lapply(designs, `[[`, "sizes"),
     check = function(design, condition, number) {
       seed_by_name(name, design, condition, number)
-      suppressWarnings(check(designs[[design]], condition))
+      check(designs[[design]], condition)
     }
   )
 }

@@ -92,12 +92,7 @@ run_part <- function(part) {
       condition = rep(names(sizes), sizes), number = sequence(sizes), design
     )
   }))
-  rows <- parallel::mclapply(seq_len(nrow(plan)), function(row) {
-    tallies <- suppressMessages(do.call(part$check, plan[row, ]))
-    data.frame(plan[row, ], tallies, row.names = NULL)
-  })
-  # A worker that fails leaves its error or NULL, which must not pass for data.
-  failed <- !vapply(rows, is.data.frame, NA)
-  if (any(failed)) stop("A data set failed. ", rows[failed][[1L]])
-  do.call(rbind, rows)
+  do.call(rbind, each_data_set(seq_len(nrow(plan)), function(row) {
+    data.frame(plan[row, ], do.call(part$check, plan[row, ]), row.names = NULL)
+  }))
 }

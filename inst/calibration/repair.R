@@ -3,9 +3,8 @@
 #   Rscript inst/calibration/repair.R planted [data sets]
 #   Rscript inst/calibration/repair.R mixed [data sets]
 library(irtcheck)
+source("inst/calibration/workers.R")
 source("inst/calibration/models.R")
-
-quietly <- function(code) suppressWarnings(suppressMessages(code))
 
 # Two testlets, and DIF in two other items. Half of the persons are held out.
 planted_errors <- function(number) {
@@ -30,7 +29,7 @@ planted_errors <- function(number) {
   fair <- same_chance(theta)
   table <- data.frame(same_chance(theta - shift), group = persons$covariate)
   own <- 1:1000
-  repair <- quietly(repair_model(table[own, ], by = "group"))
+  repair <- repair_model(table[own, ], by = "group")
   plain <- function(x) predict(fit_irt(x[own, ], estimator = "MML"))$theta
   biased <- plain(table[colnames(fair)])
   gap <- function(x) unname(diff(tapply(scale(x), table$group[own], mean)))
@@ -86,7 +85,7 @@ mixed_scores <- function(case, number) {
   } else {
     do.call(simulate_responses, case[[1L]])
   }
-  causes <- quietly(find_causes(scores))
+  causes <- find_causes(scores)
   items <- gsub("item| ", "", causes$items)
   guilty <- c(
     case[[1L]][c("testlets", "reversed_items")], case[[1L]]$subscales[2L],
@@ -103,10 +102,10 @@ given <- commandArgs(trailingOnly = TRUE)
 numbers <- function() seq_len(as.integer(c(given[-1L], 60L)[1L]))
 print(digits = 3L, switch(given[1L],
   planted = {
-    errors <- sapply(numbers(), planted_errors)
+    errors <- simplify2array(each_data_set(numbers(), planted_errors))
     cbind(mean = rowMeans(errors), absolute = rowMeans(abs(errors)))
   },
   mixed = sapply(mixed_cases, function(case) {
-    rowMeans(sapply(numbers(), mixed_scores, case = case))
+    mean_figures(numbers(), function(number) mixed_scores(case, number))
   })
 ))

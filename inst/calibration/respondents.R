@@ -5,6 +5,7 @@
 # N is the number of data sets for each row. They have 600 or 1,500 persons in
 # turn, and are checked as Rasch or partial credit data.
 library(irtcheck)
+source("inst/calibration/workers.R")
 options(cli.progress_show_after = Inf)
 
 simulated <- function(n, n_items = 12L, n_categories = 5L, ...) {
@@ -96,9 +97,6 @@ seeds <- as.integer(
 ) + seq_len(as.integer(arguments[1L]))
 chosen <- as.integer(arguments[-(1:2)])
 for (name in names(rows)[if (length(chosen) > 0L) chosen else TRUE]) {
-  scores <- parallel::mclapply(seeds, function(seed) {
-    suppressWarnings(suppressMessages(score(name, seed)))
-  })
-  shares <- round(100 * colMeans(do.call(rbind, scores)))
+  shares <- round(100 * mean_figures(seeds, function(seed) score(name, seed)))
   cat(sprintf("%-34s", name), sprintf("%s %3.0f ", names(shares), shares), "\n")
 }

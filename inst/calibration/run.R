@@ -12,7 +12,7 @@ library(irtcheck)
 folder <- file.path("inst", "calibration")
 files <- c(
   "designs", "models", "posterior", "checks", "raters", "shape", "dif",
-  "routed", "overall", "terms", "hurdle", "large", "parts", "rates"
+  "routed", "overall", "terms", "hurdle", "large", "workers", "parts", "rates"
 )
 for (file in files) source(file.path(folder, paste0(file, ".R")))
 

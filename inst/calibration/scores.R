@@ -4,6 +4,7 @@
 #
 # N is the number of data sets for each row. Figures are percentages.
 library(irtcheck)
+source("inst/calibration/workers.R")
 source("inst/calibration/logits.R")
 options(cli.progress_show_after = Inf)
 
@@ -197,12 +198,9 @@ rows <- get(match.arg(arguments[1L], c("keys", "drift", "waves", "cuts")))
 numbers <- as.integer(c(arguments[-1L], 0L))
 seeds <- numbers[2L] + seq_len(numbers[1L])
 for (name in names(rows)) {
-  figures <- parallel::mclapply(seeds, function(seed) {
+  means <- 100 * mean_figures(seeds, function(seed) {
     set.seed(seed + 10000L * match(name, names(rows)))
-    suppressWarnings(suppressMessages(rows[[name]]()))
+    rows[[name]]()
   })
-  failed <- vapply(figures, inherits, NA, "try-error")
-  if (any(failed)) stop(figures[failed][[1L]])
-  means <- 100 * colMeans(do.call(rbind, figures))
   cat(sprintf("%-46s", name), sprintf("%s %.1f ", names(means), means), "\n")
 }
