@@ -11,7 +11,7 @@ dif_design <- function(clean, faulty, ..., impact = 1, dif = 0.6,
 
 dif_designs <- list(
   binary_20 = dif_design(300L, 120L, 1000L, 20L),
-  binary_20_n4000 = dif_design(0L, 100L, 4000L, 20L),
+  binary_20_n4000 = dif_design(0L, 300L, 4000L, 20L),
   slopes_20 = dif_design(150L, 0L, 1000L, 20L, "2pl"),
   graded_6 = dif_design(200L, 30L, 600L, 6L, "grm", 4L, n_biased = 1L),
   three_groups_8 = dif_design(

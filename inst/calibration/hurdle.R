@@ -4,15 +4,15 @@
 # Whether a score is above 0 follows a Rasch model, and how far above a partial
 # credit model. The two abilities correlate 0.5.
 
-hurdle_design <- function(clean, n_persons, skewed = FALSE) {
-  new_design(c(clean = clean), n_persons, 8L, skewed = skewed)
+hurdle_design <- function(clean, n_persons, ...) {
+  new_design(c(clean = clean), n_persons, 8L, hurdle = TRUE, ...)
 }
 
 hurdle_designs <- list(
   hurdle_200 = hurdle_design(200L, 200L),
-  hurdle_200_skewed = hurdle_design(200L, 200L, TRUE),
-  hurdle_2000 = hurdle_design(50L, 2000L),
-  hurdle_2000_skewed = hurdle_design(50L, 2000L, TRUE)
+  hurdle_200_skewed = hurdle_design(200L, 200L, skewed = TRUE),
+  hurdle_2000 = hurdle_design(100L, 2000L),
+  hurdle_2000_skewed = hurdle_design(100L, 2000L, skewed = TRUE)
 )
 
 # Each part has its `scores`, and the `theta` and `thresholds` that made them.
@@ -101,7 +101,7 @@ hurdle_probabilities <- function(parts) {
 }
 
 # The chain starts at the true values, and so needs little warm-up.
-hurdle_draws <- function(parts, warmup = 60L, thin = 3L) {
+hurdle_draws <- function(parts, n_draws, warmup = 60L, thin = 3L) {
   for (own in 1:2) parts[[own]]$log_lik <- part_log_lik(parts[[own]])
   scores <- pmax(parts[[2L]]$scores + 1, 0, na.rm = TRUE)
   epred <- matrix(0, 4L * length(scores), n_draws)
@@ -120,7 +120,8 @@ hurdle_draws <- function(parts, warmup = 60L, thin = 3L) {
 
 check_hurdle <- function(design, condition) {
   check <- check_alone(
-    hurdle_draws(hurdle_data(design)), odd_and_even(design$n_items),
+    hurdle_draws(hurdle_data(design), design$iterations),
+    odd_and_even(design$n_items),
     hurdle = TRUE, by = draw_persons(design)$covariate
   )
   parts <- Map(function(results, name) {

@@ -36,6 +36,7 @@ finer_designs <- list(
     c(clean = 100L), 2000L, 8L,
     n_categories = 3L, iterations = 499L
   ),
+  hurdle_200 = hurdle_design(300L, 200L, iterations = 399L),
   routed_200 = routed_design(
     two_stages, 200L, 24L,
     clean = 200L, iterations = 1000L
@@ -43,8 +44,13 @@ finer_designs <- list(
 )
 
 check_finer <- function(design, condition) {
-  check <- if (is.null(design$route)) check_overall else check_routed
-  check(design, condition)
+  if (isTRUE(design$hurdle)) {
+    check_hurdle(design, condition)
+  } else if (is.null(design$route)) {
+    check_overall(design, condition)
+  } else {
+    check_routed(design, condition)
+  }
 }
 
 parts <- list(
@@ -55,7 +61,7 @@ parts <- list(
   shape = new_part("shape", shape_designs, check_shape),
   components = new_part("components", component_designs, check_components),
   dif = new_part("dif", dif_designs, check_dif),
-  dif_peers = new_part("dif", peer_designs(20L, 5L, 10L), check_dif_by(2:3)),
+  dif_peers = new_part("dif", peer_designs(100L, 100L, 100L), check_dif_by(2:3)),
   routed = new_part("routed", routed_designs, check_routed),
   conditional = new_part(
     "conditional", overall_designs(c("rasch", "pcm", "rsm"), c(200L, 120L)),

@@ -5,8 +5,8 @@ shape_design <- function(sizes, n_persons, floor = 0, dip = 0) {
 }
 
 shape_designs <- list(
-  floor_20 = shape_design(c(faulty = 30L), 1000L, floor = 0.25),
-  dip_20 = shape_design(c(faulty = 30L), 2000L, dip = 1.2)
+  floor_20 = shape_design(c(faulty = 100L), 1000L, floor = 0.25),
+  dip_20 = shape_design(c(faulty = 100L), 2000L, dip = 1.2)
 )
 
 # The first item is steep and hard, and has a floor; or it is of middle
