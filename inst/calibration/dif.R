@@ -78,13 +78,11 @@ dif_peers <- list(
   }
 )
 
-peer_designs <- function(rasch, large, slopes) {
-  list(
-    binary_20 = dif_design(rasch, rasch, 1000L, 20L),
-    binary_20_n4000 = dif_design(0L, large, 4000L, 20L),
-    slopes_20 = dif_design(slopes, 0L, 1000L, 20L, "2pl")
-  )
-}
+peer_designs <- list(
+  binary_20 = dif_design(100L, 100L, 1000L, 20L),
+  binary_20_n4000 = dif_design(0L, 100L, 4000L, 20L),
+  slopes_20 = dif_design(100L, 0L, 1000L, 20L, "2pl")
+)
 
 check_dif_by <- function(peers) {
   function(design, condition) {

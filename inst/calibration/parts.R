@@ -61,7 +61,7 @@ parts <- list(
   shape = new_part("shape", shape_designs, check_shape),
   components = new_part("components", component_designs, check_components),
   dif = new_part("dif", dif_designs, check_dif),
-  dif_peers = new_part("dif", peer_designs(100L, 100L, 100L), check_dif_by(2:3)),
+  dif_peers = new_part("dif", peer_designs, check_dif_by(2:3)),
   routed = new_part("routed", routed_designs, check_routed),
   conditional = new_part(
     "conditional", overall_designs(c("rasch", "pcm", "rsm"), c(200L, 120L)),

@@ -1,4 +1,4 @@
-# Data sets side by side, on as many cores as the option mc.cores allows.
+# Data sets side by side, on as many cores as MC_CORES says, or two.
 
 # A list with the value of `study()` for each of `cases`. `study()` must set its
 # own seed, or the figures would depend on the number of cores.
