@@ -1,8 +1,7 @@
 # The standard errors of fits with terms, over the spread of their estimates.
 # With irtcheck installed, run from the package root.
 library(irtcheck)
-for (file in c("checks.R", "models.R", "terms.R")) {
+for (file in c("checks.R", "models.R", "terms.R", "workers.R")) {
   source(file.path("inst", "calibration", file))
 }
-set.seed(1)
 print(lapply(terms_designs, compare_errors))

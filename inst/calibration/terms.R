@@ -58,10 +58,12 @@ check_terms <- function(design, condition) {
 # For each kind of estimate: its standard errors over its spread in `n` samples,
 # as the median and range over those estimates.
 compare_errors <- function(design, n = 500L) {
+  set.seed(0L)
   items <- draw_items(design)
   design$n_persons <- 3L * design$n_persons
-  samples <- replicate(n, {
-    fit <- suppressWarnings(suppressMessages(terms_fit(design, items)))
+  samples <- simplify2array(each_data_set(seq_len(n), function(seed) {
+    set.seed(seed)
+    fit <- terms_fit(design, items)
     table <- stats::coef(fit)
     errors <- grep("^se_", names(table), value = TRUE)
     rbind(
@@ -70,7 +72,7 @@ compare_errors <- function(design, n = 500L) {
       sd_ratio = unlist(fit$groups[c("sd_ratio", "se_sd_ratio")]),
       dif = unlist(fit$dif[c("effect", "se")])
     )
-  })
+  }))
   ratios <- apply(samples[, 2L, ], 1L, stats::median) /
     apply(samples[, 1L, ], 1L, stats::sd)
   ratios <- ratios[!is.na(ratios)]
